@@ -1,0 +1,143 @@
+// Package history holds distributed histories (Def. 4 of the paper), and reads and writes them.
+package history
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
+)
+
+// Status says whether an event happened.
+type Status uint8
+
+const (
+	// OK is an event that happened.
+	OK Status = iota
+	// Failed is an event that did not happen.
+	Failed
+	// Unknown is an event that may take effect at any later time, or never. Its output is hidden,
+	// it has no end, and later events of its process do not follow it.
+	Unknown
+)
+
+// String returns the status as a trace spells it.
+func (s Status) String() string {
+	switch s {
+	case OK:
+		return "ok"
+	case Failed:
+		return "fail"
+	default:
+		return "unknown"
+	}
+}
+
+// Event is one call on one object.
+type Event struct {
+	// ID names the event. By default it is PROCESS.N, counting from 1.
+	ID string
+	// Process names the caller. A process's events are in program order.
+	Process string
+	// Op and Args are the input. Key picks the object out of the pool; ⊥ is a key like any other.
+	Op   string
+	Args []adt.Value
+	Key  adt.Value
+	// Out is the output. Nil hides it, and then any output fits.
+	Out *adt.Value
+	// After lists the IDs of further predecessors in the program order.
+	After []string
+	// Start and End are real time, if known.
+	Start, End *int64
+	Status     Status
+	// Forever marks a pure query that repeats without end with this output.
+	Forever bool
+	// Meta is shown and never interpreted.
+	Meta adt.Value
+	// Line is where the event stands in its file, or 0.
+	Line int
+}
+
+// Annotation is a remark on a stretch of real time, such as a fault that was injected.
+type Annotation struct {
+	Text       string
+	Start, End *int64
+}
+
+// History is a valid history of one data type. Its events do not change once it is built.
+type History struct {
+	// File is the name under which the history was read, for messages.
+	File string
+	// Expect lists the verdicts that the history claims for itself.
+	Expect      map[criterion.Criterion]criterion.Verdict
+	Annotations []Annotation
+	Meta        adt.Value
+	// Warnings tells what was assumed or passed over in reading, and what looks like a mistake.
+	Warnings []string
+
+	typ     adt.Type
+	init    *adt.Value
+	rfc3339 bool // times were dates, and are nanoseconds since 1970
+	store
+	order programOrder
+}
+
+// New builds a history of type t and validates it.
+func New(t adt.Type, events ...Event) (*History, error) {
+	h := &History{}
+	for i := range events {
+		if err := h.add(&events[i]); err != nil {
+			return nil, err
+		}
+	}
+	return h.finish(t)
+}
+
+// Type returns the data type.
+func (h *History) Type() adt.Type { return h.typ }
+
+// Len returns the number of events, failed ones included.
+func (h *History) Len() int { return len(h.records) }
+
+// Processes returns the names of the processes, in order of first appearance.
+func (h *History) Processes() []string { return append([]string(nil), h.processes.values...) }
+
+// ID returns the name of event i.
+func (h *History) ID(i int) string {
+	r := &h.records[i]
+	if id := h.extras[r.extra].id; id != "" {
+		return id
+	}
+	return h.processes.values[r.process] + "." + strconv.Itoa(int(r.nth))
+}
+
+// Error is a fault in a history or in its file.
+type Error struct {
+	File  string
+	Line  int // 0 if the fault has no one line
+	Cause error
+}
+
+func (e *Error) Error() string {
+	switch {
+	case e.File == "":
+		return e.Cause.Error()
+	case e.Line == 0:
+		return fmt.Sprintf("%s: %v", e.File, e.Cause)
+	default:
+		return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Cause)
+	}
+}
+
+func (e *Error) Unwrap() error { return e.Cause }
+
+func (h *History) errorAt(line int, cause error) error {
+	return &Error{File: h.File, Line: line, Cause: cause}
+}
+
+func (h *History) errorIn(i int, cause error) error {
+	return h.errorAt(int(h.records[i].line), fmt.Errorf("event %s: %w", h.ID(i), cause))
+}
+
+func (h *History) warn(warning string) { h.Warnings = append(h.Warnings, warning) }

@@ -1,0 +1,145 @@
+package history
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/spell"
+)
+
+// translate turns the paired calls into events of the type that they fit.
+func (run *jepsenRun) translate() (err error) {
+	if err := run.unwrapTransactions(); err != nil {
+		return err
+	}
+	if run.opts.ADT == "" && run.opts.Type == nil {
+		if run.adtName, err = run.inferType(); err != nil {
+			return err
+		}
+	}
+	t, err := run.dataType()
+	if err != nil {
+		return err
+	}
+	b := builtin.Of(t)
+	keyed := b.Family != "" && run.keyed(b)
+	for i := range run.calls {
+		c := &run.calls[i]
+		c.keyed = c.keyed || keyed
+		if err := run.addCall(c, t); err != nil {
+			return run.locate(c.line, err)
+		}
+	}
+	run.calls = nil
+	run.settleNil(b)
+	return nil
+}
+
+func (run *jepsenRun) addCall(c *jepsenCall, t adt.Type) error {
+	e := Event{Process: c.process, Op: c.f, Status: c.status, Start: &c.start, Line: c.line}
+	if c.status != Unknown {
+		e.End = &c.end
+	}
+	if c.fault != (adt.Value{}) {
+		e.Meta, _ = adt.Parse(`{"error":` + c.fault.String() + "}") // only too deep an error is lost
+	}
+	argument, asked, got := c.argument(), c.asked, c.got
+	if c.keyed {
+		e.Key, argument, _ = pair(argument)
+		_, asked, _ = pair(asked)
+		_, got, _ = pair(got)
+	}
+	family := builtin.Of(t).Family
+	if strings.EqualFold(c.f, "drain") && (family == builtin.Queue || family == builtin.Stack) {
+		return run.addDrain(e, got)
+	}
+	op, err := findOperation(t, t.Operations(), c.f)
+	if err != nil {
+		return err
+	}
+	if op.Kind != adt.PureUpdate && op.Name != "cas" && c.hasAsked {
+		argument = asked
+	}
+	switch {
+	case op.Arity == 0 || strings.EqualFold(c.f, "inc") && argument == adt.Value{}:
+	case !c.hasAsked && !c.hasAnswer:
+		return fmt.Errorf("the :%s has no :value", c.f)
+	case op.Arity == 1:
+		e.Args = []adt.Value{argument}
+	default:
+		if e.Args, _ = argument.Items(); len(e.Args) != op.Arity {
+			return fmt.Errorf("a :%s takes %d values in a vector, not %s", c.f, op.Arity, spell.Clip(argument.String()))
+		}
+	}
+	switch {
+	case c.status != OK || op.Kind == adt.PureUpdate:
+	case family == builtin.Memory && op.Name == "cas":
+		e.Out = new(adt.Bool(true))
+	case !c.hasAnswer && op.Arity == 0:
+		return fmt.Errorf("the :ok of a :%s has no :value", c.f)
+	case family == "" && op.Kind != adt.PureQuery && op.Arity > 0 && got == argument:
+		// Jepsen's clients echo the call when it returns nothing.
+	default:
+		e.Out = &got
+	}
+	return run.add(&e)
+}
+
+// addDrain adds a pop for each element, and one that finds nothing.
+func (run *jepsenRun) addDrain(e Event, drained adt.Value) error {
+	e.Op = "pop"
+	elements, isList := drained.Items()
+	switch {
+	case e.Status == Unknown:
+		return errors.New("a :drain of unknown outcome may have removed any number of elements, so it cannot be judged")
+	case e.Status == Failed:
+		return run.add(&e)
+	case !isList && drained != adt.Value{}:
+		return fmt.Errorf("a :drain returns a collection, not %s", spell.Clip(drained.String()))
+	}
+	for _, element := range append(elements, adt.Value{}) {
+		e.Out = &element
+		if err := run.add(&e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settleNil fixes a register's initial value, and what a read of nil stands for.
+func (run *jepsenRun) settleNil(t *builtin.Type) {
+	if t.Family == "" || t.Family == builtin.Queue || t.Family == builtin.Stack {
+		return
+	}
+	zero := adt.Int(0)
+	if t.K > 0 && run.opts.Init == nil && run.opts.Type == nil {
+		readsZero, readsNil, writesZero := false, false, false
+		for i := range run.records {
+			e := run.Event(i)
+			if len(e.Args) > 0 {
+				writesZero = writesZero || e.Args[len(e.Args)-1] == zero
+			} else if e.Out != nil {
+				cells := []adt.Value{*e.Out}
+				if t.Family == builtin.Window {
+					cells, _ = e.Out.Items()
+				}
+				readsZero, readsNil = readsZero || slices.Contains(cells, zero), readsNil || slices.Contains(cells, adt.Value{})
+			}
+		}
+		if readsZero && !readsNil && !writesZero {
+			run.warn("reads return 0, which nothing writes, and none returns nil: the initial value is taken to be 0")
+		} else {
+			run.typ, run.init = nil, &adt.Value{}
+		}
+		return
+	}
+	for i := range run.records {
+		if r := &run.records[i]; r.flags&hasOut != 0 && r.arity == 0 && r.out == (adt.Value{}) && !strings.EqualFold(run.ops.values[r.op], "size") {
+			r.out = t.Initial()
+		}
+	}
+}

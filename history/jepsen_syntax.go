@@ -1,0 +1,204 @@
+package history
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/history/internal/edn"
+	"github.com/ccverify/ccverify/internal/spell"
+)
+
+// jepsenLine is an invocation or a completion, in any of Jepsen's three syntaxes.
+type jepsenLine struct {
+	process, kind, f, value, fault adt.Value
+	hasValue                       bool
+	line                           int
+}
+
+// slot returns where the named field goes, or nil for a field of no interest.
+func (l *jepsenLine) slot(field string) *adt.Value {
+	switch field {
+	case "process":
+		return &l.process
+	case "type":
+		return &l.kind
+	case "f":
+		return &l.f
+	case "error":
+		return &l.fault
+	case "value":
+		l.hasValue = true
+		return &l.value
+	}
+	return nil
+}
+
+func (rd *reader) readJepsenJSON() error {
+	run := newJepsenRun(rd)
+	err := rd.objects(func(s *jsonStream) error {
+		l := jepsenLine{line: s.line}
+		for {
+			field, more, err := s.field()
+			if err == nil && !more {
+				return rd.locate(l.line, run.take(l))
+			} else if slot := l.slot(field); slot != nil {
+				*slot, err = s.value()
+			} else if err == nil {
+				err = s.dec.SkipValue()
+			}
+			if err != nil {
+				return err
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return run.translate()
+}
+
+// ednReader reads values through one scratch buffer.
+type ednReader struct {
+	*edn.Decoder
+	values  *interner
+	scratch []byte
+}
+
+func (d *ednReader) value() (v adt.Value, err error) {
+	if d.scratch, err = d.AppendJSON(d.scratch[:0]); err != nil {
+		return v, err
+	}
+	return d.values.parse(d.scratch)
+}
+
+func (d *ednReader) operation(l *jepsenLine) error {
+	for d.Bracket(); ; {
+		if c, _ := d.Peek(); c == '}' {
+			d.Bracket()
+			return nil
+		}
+		field, err := d.Name()
+		if slot := l.slot(string(field)); slot != nil {
+			*slot, err = d.value()
+		} else if err == nil {
+			err = d.Skip()
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (rd *reader) readJepsenEDN() error {
+	run, d := newJepsenRun(rd), ednReader{Decoder: edn.NewDecoder(rd.text), values: &rd.values}
+	var closer byte // of the vector or list around the operations
+	for {
+		c, err := d.Peek()
+		l := jepsenLine{line: rd.text.LineAt(d.Offset())}
+		switch {
+		case errors.Is(err, io.EOF) && closer == 0:
+			return run.translate()
+		case err != nil:
+		case c == '{':
+			if err = d.operation(&l); err == nil {
+				err = rd.locate(l.line, run.take(l))
+			}
+		case closer == 0 && (c == '[' || c == '('):
+			closer = map[byte]byte{'[': ']', '(': ')'}[c]
+			d.Bracket()
+		case c == closer:
+			closer = 0
+			d.Bracket()
+		default:
+			err = fmt.Errorf("expected an operation, as a map in braces, and found %q", c)
+		}
+		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+			// A lost brace or quote also runs to the end, and leaving out all it swallowed would lose events.
+			if last := rd.text.LastLine(); last > l.line && c == '{' {
+				return rd.errorAt(l.line, fmt.Errorf("this operation is still open where the file ends, on line %d: close it or, if the file was cut off, delete it", last))
+			}
+			if err = rd.cut(min(l.line, rd.text.LastLine())); err == nil {
+				return run.translate()
+			}
+		}
+		if err != nil {
+			return rd.locate(rd.text.LineAt(d.Offset()), err)
+		}
+	}
+}
+
+// logOperation matches "PROCESS :TYPE :F", after whatever the logger put first.
+var logOperation = regexp.MustCompile(`(?:^|\s)((?:\d+|:[\w-]*nemesis[\w-]*)\s+:[a-z]+\s+[:"\[])`)
+
+// splitLogLine splits a line that shows an operation from the logger's prefix.
+func splitLogLine(line []byte) (prefix, operation []byte, ok bool) {
+	// Jepsen puts a tab before the type, which spares the regular expression most of the line.
+	if tab := bytes.Index(line, []byte("\t:")); tab > 0 {
+		from := bytes.LastIndexAny(bytes.TrimRight(line[:tab], " \t"), " \t") + 1
+		if isInteger(bytes.TrimSpace(line[from:tab])) {
+			return line[:from], line[from:], true
+		}
+	}
+	at := logOperation.FindSubmatchIndex(line)
+	if at == nil {
+		return nil, nil, false
+	}
+	return line[:at[2]], line[at[2]:], true
+}
+
+// readJepsenLog reads history.txt, or the lines of a log that show operations.
+func (rd *reader) readJepsenLog() error {
+	run, d := newJepsenRun(rd), ednReader{Decoder: edn.NewDecoder(nil), values: &rd.values}
+	var (
+		bare, others, firstOther int
+		otherText                string
+	)
+	err := rd.lines(func(line []byte, number int, ended bool) (err error) {
+		prefix, operation, ok := splitLogLine(line)
+		if !ok && !ended {
+			return io.ErrUnexpectedEOF
+		} else if !ok && bytes.Contains(line, []byte("\t:")) {
+			return fmt.Errorf("%q is not an operation: expected PROCESS :TYPE :F VALUE", spell.Clip(string(line)))
+		} else if !ok {
+			if others++; others == 1 {
+				firstOther, otherText = number, spell.Clip(string(line))
+			}
+			return nil
+		}
+		if len(prefix) == 0 {
+			bare++
+		}
+		l := jepsenLine{line: number, hasValue: true}
+		d.Reset(operation)
+		for _, slot := range []*adt.Value{&l.process, &l.kind, &l.f, &l.value} {
+			if *slot, err = d.value(); errors.Is(err, io.ErrUnexpectedEOF) {
+				return unfinished{errors.New("the line ends before the operation's value does")}
+			} else if err != nil {
+				return err
+			}
+		}
+		if rest := bytes.TrimSpace(operation[d.Offset():]); len(rest) > 0 {
+			l.fault = adt.Text(string(rest))
+		} else if !ended && !bytes.ContainsAny(operation[len(operation)-1:], `])}"`) {
+			// A number or a word that was cut short still parses.
+			if text, isText := l.value.Text(); isText && (text == "n" || text == "ni") || rd.opts.AllowCut {
+				return io.ErrUnexpectedEOF
+			}
+			rd.warn(fmt.Sprintf("line %d has no line end; if the file was cut off there, --allow-cut leaves the line out", number))
+		}
+		return run.take(l)
+	})
+	switch {
+	case err != nil:
+		return err
+	case others > 0 && (bare > 0 || run.clock == 0):
+		return rd.errorAt(firstOther, fmt.Errorf("%q is not an operation: expected PROCESS :TYPE :F VALUE", otherText))
+	case others > 0:
+		rd.warn(fmt.Sprintf("passed over %s of the log with no operation, the first on line %d", spell.Count(others, "line"), firstOther))
+	}
+	return run.translate()
+}

@@ -1,0 +1,85 @@
+package builtin
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/ccverify/ccverify/adt"
+)
+
+// IsState reports whether q is in Q, reachable or not.
+func (t *Type) IsState(q adt.Value) bool {
+	if t.Family == Memory || t.Family == Counter {
+		return t.Family == Memory || IsInteger(q)
+	}
+	items, ok := q.Items()
+	switch t.Family {
+	case Window:
+		return len(items) == t.K
+	case Set:
+		return ok && q == SetOf(items) && len(slices.Compact(items)) == len(items)
+	default:
+		return ok
+	}
+}
+
+// CanReturn reports whether op returns out, once normalized, in some state.
+func (t *Type) CanReturn(op string, out adt.Value) bool {
+	switch {
+	case t.Family == "":
+	case op == "r":
+		return t.IsState(t.Normalize(out))
+	case op == "cas" || op == "contains":
+		return out == adt.Bool(true) || out == adt.Bool(false)
+	case op == "size":
+		return IsInteger(out) && out.String()[0] != '-'
+	}
+	return true
+}
+
+// Answer is a query with its output: an operation σi/σo of the paper.
+type Answer struct {
+	In  adt.Input
+	Out adt.Value
+}
+
+// maxInvented bounds the members made up to fill a set whose size is known.
+const maxInvented = 1 << 20
+
+// Candidates returns states such that, if any state gives all these answers, one of them does.
+func (t *Type) Candidates(answers []Answer) ([]adt.Value, error) {
+	states := []adt.Value{t.q0}
+	for _, a := range answers {
+		q := a.Out
+		if t.Family == Queue || t.Family == Stack {
+			q = adt.List(a.Out)
+		}
+		if t.IsState(q) && !slices.Contains(states, q) {
+			states = append(states, q)
+		}
+	}
+	if t.Family != Set {
+		return states, nil
+	}
+	// With no read of the whole set, take the members that were seen and pad to the size.
+	var members []adt.Value
+	named, size := map[adt.Value]bool{}, int64(0)
+	for _, a := range answers {
+		if a.In.Op == "contains" && !named[a.In.Args[0]] {
+			named[a.In.Args[0]] = true
+			if a.Out == adt.Bool(true) {
+				members = append(members, a.In.Args[0])
+			}
+		} else if n, fits := a.Out.Int(); a.In.Op == "size" && t.CanReturn("size", a.Out) {
+			if size = n; !fits || n > maxInvented {
+				return nil, errors.New("a set of size " + a.Out.String() + " is too large to write out as a witness")
+			}
+		}
+	}
+	for v := int64(1); int64(len(members)) < size; v++ {
+		if !named[adt.Int(v)] {
+			members = append(members, adt.Int(v))
+		}
+	}
+	return append(states, SetOf(members)), nil
+}

@@ -1,0 +1,105 @@
+package limit
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/metrics"
+	"sync/atomic"
+	"time"
+)
+
+// MemoryError says that some work would pass the memory limit.
+type MemoryError struct {
+	What  string
+	Limit int64
+}
+
+func (e *MemoryError) Error() string {
+	return fmt.Sprintf("%s would pass the memory limit of %s", e.What, Size(e.Limit))
+}
+
+// Size spells a number of bytes as --max-memory takes it.
+func Size(n int64) string {
+	units := []string{"B", "KiB", "MiB", "GiB", "TiB"}
+	x, u := float64(n), 0
+	for x >= 1024 && u < len(units)-1 {
+		x, u = x/1024, u+1
+	}
+	return fmt.Sprintf("%.4g%s", x, units[u])
+}
+
+// Budget is the memory that the engines working on one history share.
+// A nil Budget has no limit.
+type Budget struct {
+	limit int64
+	used  atomic.Int64
+}
+
+// NewBudget returns a budget of the given number of bytes.
+func NewBudget(bytes int64) *Budget { return &Budget{limit: bytes} }
+
+// Account is what one structure has drawn from a Budget. It is not safe for concurrent use.
+type Account struct {
+	budget *Budget
+	what   string
+	drawn  int64
+}
+
+// Open starts an account for the structure that what names.
+func (b *Budget) Open(what string) *Account { return &Account{budget: b, what: what} }
+
+// Draw reserves bytes before they are allocated.
+func (a *Account) Draw(bytes int64) error {
+	b := a.budget
+	if b == nil {
+		return nil
+	}
+	// The largest structure should be the one to fail, so a small one may overdraw.
+	if b.used.Add(bytes) > b.limit && a.drawn+bytes > b.limit/16 {
+		b.used.Add(-bytes)
+		return &MemoryError{What: a.what, Limit: b.limit}
+	}
+	a.drawn += bytes
+	return nil
+}
+
+// Close gives back all that was drawn.
+func (a *Account) Close() {
+	if a.budget != nil {
+		a.budget.used.Add(-a.drawn)
+	}
+	a.drawn = 0
+}
+
+// Watch returns a context that ends once the live heap has grown by more than bytes.
+// It is the backstop for what no Account covers, such as the clauses a solver learns.
+func Watch(ctx context.Context, bytes int64) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	base := heap()
+	go func() {
+		tick := time.NewTicker(50 * time.Millisecond)
+		defer tick.Stop()
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-tick.C:
+			}
+			if heap()-base <= bytes {
+				continue
+			}
+			runtime.GC()
+			if heap()-base > bytes {
+				cancel(&MemoryError{What: "the work", Limit: bytes})
+			}
+		}
+	}()
+	return ctx, func() { cancel(nil) }
+}
+
+func heap() int64 {
+	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
+}

@@ -1,0 +1,206 @@
+package notation
+
+import (
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/spell"
+)
+
+// Scanner reads one line of the notation. A # starts a comment.
+type Scanner struct {
+	rest  string
+	depth int
+}
+
+// NewScanner reads line.
+func NewScanner(line string) *Scanner { return &Scanner{rest: line} }
+
+// Done reports whether nothing but spaces and a comment is left.
+func (s *Scanner) Done() bool {
+	s.rest = strings.TrimLeftFunc(s.rest, unicode.IsSpace)
+	return s.rest == "" || s.rest[0] == '#'
+}
+
+// Take consumes the first of the marks that comes next.
+func (s *Scanner) Take(marks ...string) bool {
+	for _, mark := range marks {
+		if !s.Done() && strings.HasPrefix(s.rest, mark) {
+			s.rest = s.rest[len(mark):]
+			return true
+		}
+	}
+	return false
+}
+
+// endOfLine is the error for a line that stops where more must follow.
+type endOfLine string
+
+func (e endOfLine) Error() string      { return "expected " + string(e) + " before the end of the line" }
+func (endOfLine) Is(target error) bool { return target == io.ErrUnexpectedEOF }
+
+// Expected returns the error for finding something else than what.
+func (s *Scanner) Expected(what string) error {
+	if s.Done() {
+		return endOfLine(what)
+	}
+	return fmt.Errorf("expected %s at %q", what, spell.Clip(s.rest))
+}
+
+// Name reads a string in quotes, or else all up to the first of the stops or a comment.
+func (s *Scanner) Name(stops ...string) (string, error) {
+	if !s.Done() && s.rest[0] == '"' {
+		v, err := s.json()
+		text, _ := v.Text()
+		return text, err
+	}
+	name, _, _ := strings.Cut(s.rest, "#")
+	for _, stop := range stops {
+		name, _, _ = strings.Cut(name, stop)
+	}
+	s.rest = s.rest[len(name):]
+	return strings.TrimSpace(name), nil
+}
+
+var (
+	identifier = regexp.MustCompile(`^[\pL_][\pL\pN_]*`)
+	number     = regexp.MustCompile(`^[-+−]?\d+(\.\d+)?([eE][-+]?\d+)?`)
+)
+
+func (s *Scanner) match(re *regexp.Regexp) string {
+	s.Done()
+	text := re.FindString(s.rest)
+	if re == identifier && len(text) > len("ω") {
+		text = strings.TrimSuffix(text, "ω")
+	}
+	s.rest = s.rest[len(text):]
+	return text
+}
+
+// Operation reads op_key(args)/out*. Since the name of an operation may hold underscores too,
+// a key that is a plain word or number stays in Op, for SplitKey to take off.
+func (s *Scanner) Operation() (o Operation, err error) {
+	if o.Op = s.match(identifier); o.Op == "" {
+		return o, s.Expected("an operation")
+	}
+	if strings.HasPrefix(s.rest, ".") && strings.Contains(o.Op, "_") { // a key with a fraction
+		at := strings.LastIndexByte(o.Op, '_') + 1
+		o.Op, s.rest = o.Op[:at], o.Op[at:]+s.rest
+	}
+	if op, keyed := strings.CutSuffix(o.Op, "_"); keyed || s.Take("_") {
+		o.Op = op
+		if o.Key, err = s.Value(); err != nil {
+			return o, err
+		}
+	}
+	if s.Take("(") {
+		if o.Args, err = s.items(")"); err != nil {
+			return o, err
+		}
+	}
+	if s.Take("/") {
+		out, err := s.Value()
+		if o.Out = &out; err != nil {
+			return o, err
+		}
+	}
+	o.Forever = s.Take("*", "ω", "^ω", "^*")
+	return o, nil
+}
+
+// SplitKey takes the key off o.Op, leaving the longest name that known accepts.
+func (o *Operation) SplitKey(known func(op string) bool) {
+	whole := o.Op
+	for at := len(whole); o.Key == (adt.Value{}) && at > 0; at = strings.LastIndexByte(whole[:at], '_') {
+		if at == len(whole) && known(whole) {
+			return
+		} else if at < len(whole) && (known(whole[:at]) || !strings.Contains(whole[:at], "_")) {
+			o.Op, o.Key = whole[:at], word(whole[at+1:])
+			return
+		}
+	}
+}
+
+func word(text string) adt.Value {
+	switch strings.ToLower(text) {
+	case "nil", "null":
+		return adt.Value{}
+	case "true", "false":
+		return adt.Bool(strings.EqualFold(text, "true"))
+	}
+	if n, err := adt.Parse(text); err == nil {
+		return n
+	}
+	return adt.Text(text)
+}
+
+// Value reads a number, a word, a string, ⊥, a JSON object, or a list in any kind of brackets.
+func (s *Scanner) Value() (adt.Value, error) {
+	if s.Take("⊥", "⟂") {
+		return adt.Value{}, nil
+	}
+	if text := s.match(number); text != "" {
+		digits := strings.TrimLeft(text, "+-−")
+		for len(digits) > 1 && digits[0] == '0' && unicode.IsDigit(rune(digits[1])) {
+			digits = digits[1:]
+		}
+		if text[0] == '-' || strings.HasPrefix(text, "−") {
+			digits = "-" + digits
+		}
+		return adt.Parse(digits)
+	}
+	if text := s.match(identifier); text != "" {
+		return word(text), nil
+	}
+	if strings.HasPrefix(s.rest, `"`) || object.MatchString(s.rest) {
+		return s.json()
+	}
+	if s.Take("{:}") {
+		return adt.Parse("{}")
+	}
+	for _, brackets := range []string{"()", "[]", "{}"} {
+		if s.Take(brackets[:1]) {
+			items, err := s.items(brackets[1:])
+			return adt.List(items...), err
+		}
+	}
+	return adt.Value{}, s.Expected("a value")
+}
+
+var object = regexp.MustCompile(`^\{\s*"([^"\\]|\\.)*"\s*:`)
+
+func (s *Scanner) json() (adt.Value, error) {
+	raw, err := jsontext.NewDecoder(strings.NewReader(s.rest)).ReadValue()
+	if err != nil {
+		return adt.Value{}, s.Expected("a whole JSON string or object")
+	}
+	s.rest = s.rest[len(raw):]
+	return adt.Parse(string(raw))
+}
+
+func (s *Scanner) items(closing string) (items []adt.Value, err error) {
+	if s.depth++; s.depth > limit.Nesting {
+		return nil, fmt.Errorf("a value nests deeper than the limit of %d", limit.Nesting)
+	}
+	for !s.Take(closing) {
+		item, err := s.Value()
+		if err != nil {
+			return nil, err
+		}
+		if items = append(items, item); s.Take(closing) {
+			break
+		}
+		if !s.Take(",") {
+			return nil, s.Expected(fmt.Sprintf("a comma or %q", closing))
+		}
+	}
+	s.depth--
+	return items, nil
+}
