@@ -7,3 +7,5 @@ require (
 	github.com/klauspost/compress v1.20.5
 	golang.org/x/text v0.44.0
 )
+
+require github.com/go-air/gini v1.0.4 // indirect

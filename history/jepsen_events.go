@@ -66,6 +66,10 @@ func (run *jepsenRun) addCall(c *jepsenCall, t adt.Type) error {
 	}
 	switch {
 	case op.Arity == 0 || strings.EqualFold(c.f, "inc") && argument == adt.Value{}:
+	case !c.hasAsked && !c.hasAnswer && c.status != OK:
+		run.warn(fmt.Sprintf("line %d: a :%s with no :value did not complete, and is taken to have had no effect", c.line, c.f))
+		run.Annotations = append(run.Annotations, Annotation{Text: "process " + c.process + " invoked " + c.f + " with no value", Start: new(c.start)})
+		return nil
 	case !c.hasAsked && !c.hasAnswer:
 		return fmt.Errorf("the :%s has no :value", c.f)
 	case op.Arity == 1:

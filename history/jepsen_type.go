@@ -84,7 +84,7 @@ func (run *jepsenRun) keyed(t *builtin.Type) bool {
 	for _, c := range run.calls {
 		op, err := findOperation(t, t.Operations(), c.f)
 		v := c.argument()
-		if (err != nil || op.Arity == 0) && c.status != OK {
+		if (err != nil || op.Arity == 0 || !c.hasAsked && !c.hasAnswer) && c.status != OK {
 			if v = c.asked; v == (adt.Value{}) {
 				continue
 			}

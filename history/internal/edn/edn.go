@@ -171,26 +171,37 @@ func (d *Decoder) collection(dst []byte, keep bool, kind, closer byte) ([]byte, 
 			return bytes.Compare(a, b)
 		})
 	}
-	return append(append(append(dst, '['), bytes.Join(items, []byte(","))...), ']'), nil
+	return appendJoined(dst, '[', items, ']'), nil
 }
 
+// appendMap writes an object or, where two keys would have one name there, a list of the pairs.
 func appendMap(dst []byte, items [][]byte) (_ []byte, err error) {
-	dst = append(dst, '{')
+	var members, pairs [][]byte
+	names := map[string]bool{}
 	for i := 0; i < len(items); i += 2 {
-		if i > 0 {
-			dst = append(dst, ',')
-		}
-		// Quoting a key doubles its escapes, so keys within keys could grow without bound.
-		if key := items[i]; len(key) > limit.RecordBytes/4 {
+		key := items[i]
+		if len(key) > limit.RecordBytes/4 { // quoting doubles escapes, so keys within keys grow fast
 			return nil, errors.New("a map's key is too large")
-		} else if key[0] == '"' {
-			dst = append(dst, key...)
-		} else if dst, err = jsontext.AppendQuote(dst, key); err != nil {
-			return nil, err
 		}
-		dst = append(append(dst, ':'), items[i+1]...)
+		if key[0] != '"' {
+			if key, err = jsontext.AppendQuote(nil, key); err != nil {
+				return nil, err
+			}
+		}
+		names[string(key)], members = true, append(members, slices.Concat(key, []byte(":"), items[i+1]))
 	}
-	return append(dst, '}'), nil
+	if len(names) == len(members) {
+		return appendJoined(dst, '{', members, '}'), nil
+	}
+	for pair := range slices.Chunk(items, 2) {
+		pairs = append(pairs, appendJoined(nil, '[', pair, ']'))
+	}
+	slices.SortFunc(pairs, bytes.Compare)
+	return appendJoined(dst, '[', pairs, ']'), nil
+}
+
+func appendJoined(dst []byte, opener byte, items [][]byte, closer byte) []byte {
+	return append(append(append(dst, opener), bytes.Join(items, []byte(","))...), closer)
 }
 
 func appendAtom(dst, token []byte) ([]byte, error) {

@@ -1,0 +1,88 @@
+package decide
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/proofs"
+)
+
+// shrink makes the core of a violation minimal for c, as far as time allows.
+func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Criterion, o outcome) (core []model.ID, minimal bool, err error) {
+	core, minimal = slices.Clone(o.Core), o.minimal && o.of == c
+	if !minimal {
+		sub := m.Restrict(core)
+		for i, e := range core {
+			at, _ := slices.BinarySearch(sub.Parent, e)
+			core[i] = model.ID(at)
+		}
+		core, minimal, err = minimize(core, func(outputs []model.ID) (proofs.Finding, error) {
+			part := sub.Restrict(outputs)
+			trial := d.decideOne(ctx, part, c)
+			return proofs.Finding{Witness: trial.Witness, Core: part.Lift(trial.Core)}, trial.err
+		})
+		core = sub.Lift(core)
+	}
+	slices.Sort(core)
+	return core, minimal, err
+}
+
+// decideOne decides c for a part of the history, and leaves a core as it comes.
+func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.Criterion) (result outcome) {
+	quiet := &decider{d.Options}
+	quiet.Progress = func(string) {}
+	wanted := []criterion.Criterion{c}
+	var tasks []*task
+	switch {
+	case d.Engine == Exhaustive:
+		tasks = []*task{exhaustiveTask(m, c)}
+	case d.Engine == SAT || m.Source.Len() <= smallHistory:
+		tasks = []*task{quiet.formulaTask(m, c, false)}
+	default:
+		tasks = quiet.portfolio(m, wanted)
+	}
+	quiet.race(ctx, m, wanted, tasks, func(_ criterion.Criterion, o outcome) { result = o })
+	return result
+}
+
+// minimize returns a minimal subset of the suspects that is violated, given that all of them
+// together are. Hiding an output never turns "holds" into "violated", so it can gallop: the
+// shortest violated prefix of the suspects ends in one that is needed. That takes a few trials for
+// each output of the core, however many the suspects.
+//
+// If a trial reaches a limit, it returns the smallest violated set that it knows.
+func minimize(suspects []model.ID, try func([]model.ID) (proofs.Finding, error)) (core []model.ID, minimal bool, err error) {
+	core = []model.ID{}
+	// With suspects[:holds] the core is known to hold; -1 if not even the core alone is.
+	for holds, stride := -1, 1; len(suspects) > 0; {
+		if holds == len(suspects)-1 {
+			core, suspects, holds, stride = append(core, suspects[holds]), suspects[:holds], -1, 1
+			continue
+		}
+		n := min(holds+stride, (holds+len(suspects)+1)/2, len(suspects)-1)
+		found, err := try(slices.Concat(core, suspects[:n]))
+		switch {
+		case isFatal(err) || isFault(err):
+			return nil, false, err
+		case err != nil:
+			return slices.Concat(core, suspects), false, nil
+		case found.Witness != nil:
+			holds, stride = n, 2*stride
+		default:
+			// What the engine did not need to refute the trial can go as well.
+			needed := map[model.ID]bool{}
+			for _, e := range found.Core {
+				needed[e] = true
+			}
+			spare := func(e model.ID) bool { return !needed[e] }
+			if holds > 0 {
+				holds = len(slices.DeleteFunc(slices.Clone(suspects[:holds]), spare))
+			}
+			suspects = slices.DeleteFunc(suspects[:n], spare)
+			holds = min(holds, len(suspects)-1) // equal only if the engine contradicts itself
+		}
+	}
+	return core, true, nil
+}

@@ -1,0 +1,120 @@
+package decide_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/fixture"
+	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/model"
+)
+
+func check(t testing.TB, m *model.History, opts decide.Options, criteria ...criterion.Criterion) []*decide.Result {
+	t.Helper()
+	ctx, cancel := decide.Limits(t.Context(), 5*decide.DefaultTimeout, 4*decide.DefaultMemory)
+	defer cancel()
+	if opts.Budget == nil {
+		opts.Budget = limit.NewBudget(decide.DefaultMemory)
+	}
+	results, err := decide.Check(ctx, m, criteria, opts)
+	fixture.Must(t, err)
+	for _, r := range results {
+		fixture.Must(t, r.Fault)
+	}
+	return results
+}
+
+func matchVectors(t testing.TB, vectors []fixture.Vector, opts decide.Options) {
+	t.Helper()
+	for _, v := range vectors {
+		for _, r := range check(t, fixture.Parse(t, string(v.Trace)), opts, v.Criteria()...) {
+			if r.Verdict != v.Expect[r.Criterion] || r.Verdict == criterion.Violated && (!r.Minimal || !r.Confirmed) {
+				t.Errorf("%s, %s: got %+v, want %s", v.Name, r.Criterion, r, v.Expect[r.Criterion])
+			}
+		}
+	}
+}
+
+func TestVectors(t *testing.T) {
+	for _, engine := range []decide.Engine{decide.SAT, decide.Exhaustive} {
+		t.Run(string(engine), func(t *testing.T) {
+			t.Parallel()
+			matchVectors(t, fixture.Vectors(t), decide.Options{Engine: engine})
+		})
+	}
+}
+
+func TestHierarchyAndMinimalCores(t *testing.T) {
+	for _, name := range fixture.Types {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			cores := 0
+			fixture.Shape{Type: builtin.Must(name), Events: 8}.Each(t, 150, func(m *model.History) {
+				results := check(t, m, decide.Options{Engine: decide.SAT}, fixture.Applicable(m)...)
+				for _, r := range results {
+					if r.Verdict == criterion.Violated {
+						cores++
+						requireMinimal(t, m, r)
+					}
+					for _, weaker := range results {
+						if r.Criterion.Implies(weaker.Criterion) && r.Verdict == criterion.Holds && weaker.Verdict != criterion.Holds {
+							t.Errorf("%s holds and %s is %s, on\n%s", r.Criterion, weaker.Criterion, weaker.Verdict, fixture.Show(m))
+						}
+					}
+				}
+			})
+			if cores == 0 {
+				t.Error("no history was violated")
+			}
+		})
+	}
+}
+
+func requireMinimal(t *testing.T, m *model.History, r *decide.Result) {
+	t.Helper()
+	if !r.Minimal || fixture.Holds(t, m.Showing(r.Core), r.Criterion) {
+		t.Fatalf("%s: %v is no core, or is not called minimal, on\n%s", r.Criterion, m.Names(r.Core), fixture.Show(m))
+	}
+	for i := range r.Core {
+		if !fixture.Holds(t, m.Showing(slices.Delete(slices.Clone(r.Core), i, i+1)), r.Criterion) {
+			t.Fatalf("%s: the core %v is violated without %s, on\n%s", r.Criterion, m.Names(r.Core), m.Name(r.Core[i]), fixture.Show(m))
+		}
+	}
+}
+
+// matchTable checks the files of a shared folder against its expected.tsv.
+func matchTable(t testing.TB, folder, prefix string) {
+	t.Helper()
+	var (
+		m    *model.History
+		file string
+	)
+	for _, row := range fixture.Table(t, folder, "expected.tsv") {
+		if !strings.HasPrefix(row[0], prefix) {
+			continue
+		}
+		if row[0] != file {
+			file, m = row[0], fixture.Load(t, fixture.Shared(t, folder, row[0]))
+		}
+		r := check(t, m, decide.Options{}, criterion.Criterion(row[1]))[0]
+		if string(r.Verdict) != row[2] || r.Verdict == criterion.Violated && !r.Minimal {
+			t.Errorf("%s, %s: got %s %s (minimal: %v), want %s", file, row[1], r.Verdict, r.Reason, r.Minimal, row[2])
+		}
+	}
+	if m == nil {
+		t.Fatalf("no row of %s starts with %q", folder, prefix)
+	}
+}
+
+func TestRecordedRuns(t *testing.T) {
+	for _, prefix := range []string{"etcd", "knossos", "mongodb/tiny", "mongodb/small"} {
+		t.Run(prefix, func(t *testing.T) {
+			t.Parallel()
+			matchTable(t, "histories", prefix)
+		})
+	}
+}

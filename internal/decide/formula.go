@@ -1,0 +1,40 @@
+package decide
+
+import (
+	"context"
+
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/encode"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/proofs"
+)
+
+// formulaTask decides c by its exact formula. If shrinking is set, it goes on to make a core
+// minimal with the same solver, which keeps what it has learnt.
+func (d *decider) formulaTask(m *model.History, c criterion.Criterion, shrinking bool) *task {
+	method := "sat:" + d.Backend.Name
+	return &task{criterion: c, method: method, run: func(ctx context.Context) (o outcome, err error) {
+		sub := m.Restrict(m.Counted(c))
+		f, err := encode.New(ctx, sub, c, encode.Options{Budget: d.Budget, Integers: d.Backend.Integers})
+		if err != nil {
+			return o, err
+		}
+		defer f.Close()
+		s := d.Backend.New(f.Formula)
+		defer s.Close()
+		if o.Finding, err = f.Solve(ctx, s, sub.Outputs()); err != nil {
+			return o, err
+		}
+		if o.Witness == nil && shrinking && c != criterion.EC {
+			o.Core, o.minimal, err = minimize(o.Core, func(outputs []model.ID) (proofs.Finding, error) {
+				found, err := f.Solve(ctx, s, outputs)
+				if err == nil && found.Witness != nil {
+					err = d.check(ctx, sub.Showing(outputs), c, found.Witness, method)
+				}
+				return found, err
+			})
+		}
+		o.Finding = o.Lift(sub, m)
+		return o, err
+	}}
+}

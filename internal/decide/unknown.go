@@ -1,0 +1,38 @@
+package decide
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/ccverify/ccverify/internal/limit"
+)
+
+// errDeclined says that an engine does not fit the history, or had nothing to go on.
+var errDeclined = errors.New("no engine fits the history")
+
+// explainUnknown says why the tasks on a criterion gave no verdict, and what might help.
+func explainUnknown(ctx context.Context, reasons []error) error {
+	cause := context.Cause(ctx)
+	var parts []string
+	if cause != nil {
+		parts = append(parts, cause.Error())
+	}
+	_, memory := errors.AsType[*limit.MemoryError](cause)
+	for _, err := range reasons {
+		if _, is := errors.AsType[*limit.MemoryError](err); is {
+			memory = true
+		}
+		if text := err.Error(); !errors.Is(err, errDeclined) && !errors.Is(err, context.Canceled) && !slices.Contains(parts, text) {
+			parts = append(parts, text)
+		}
+	}
+	if len(parts) == 0 {
+		return errDeclined
+	}
+	if memory {
+		parts = append(parts, "a larger --max-memory may help")
+	}
+	return errors.New(strings.Join(parts, "; "))
+}

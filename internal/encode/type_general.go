@@ -1,0 +1,176 @@
+package encode
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/model"
+)
+
+// general encodes any type by its transition system, bounded to the states that this history's
+// updates reach. For each set of updates that may be the ones applied, it requires the state after
+// them to give the output; that is unrolled backwards, by which update is the last.
+type general struct{ *object }
+
+func (g general) returns(guard lit, e, point id) {
+	if g.machine == nil {
+		g.machine = g.m.Machine()
+	}
+	if g.lattices == nil {
+		g.lattices = map[int32]*lattice{}
+	}
+	if g.lattices[g.key] == nil {
+		g.lattices[g.key] = &lattice{linearization: g.linearization, q0: g.machine.Intern(g.q0), nodes: map[string]*node{}}
+	}
+	lattice := g.lattices[g.key]
+	g.eachAppliedSet(point, func(applied set, unless []lit) {
+		n := lattice.node(applied)
+		good := slices.DeleteFunc(slices.Clone(n.states), func(q state) bool {
+			_, out := g.step(q, e)
+			return out != g.m.Events[e].Out
+		})
+		g.Add(append(unless, -guard, lattice.within(n, good))...)
+	})
+}
+
+// eachAppliedSet calls visit for each set of updates that may be those applied before the point,
+// with literals of which one is true unless it is.
+func (g general) eachAppliedSet(point id, visit func(applied set, unless []lit)) {
+	applied, absent := g.setOf(nil), g.setOf(nil)
+	var open []id
+	for _, u := range g.updates {
+		switch g.applied(u, point) {
+		case yes:
+			applied.add(u)
+		case no:
+		default:
+			open = append(open, u)
+		}
+	}
+	var choose func(open []id, unless []lit)
+	choose = func(open []id, unless []lit) {
+		if len(open) == 0 {
+			visit(applied, unless)
+			g.Poll()
+			return
+		}
+		u := open[0]
+		blocked := !g.gaps && g.forced[u].meets(absent)
+		if !blocked {
+			applied.add(u)
+			choose(open[1:], append(unless, -g.applied(u, point)))
+			applied.remove(u)
+			unless = append(unless, g.applied(u, point))
+		}
+		absent.add(u)
+		choose(open[1:], unless)
+		absent.remove(u)
+	}
+	choose(open, nil)
+}
+
+func (s set) meets(t set) bool {
+	for i := range s {
+		if s[i]&t[i] != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// lattice holds the sets of updates of one object, under one linearization.
+type lattice struct {
+	*linearization
+	q0    state
+	nodes map[string]*node
+}
+
+// node is a set of updates.
+type node struct {
+	lasts  []id    // the updates that may come last
+	rests  []*node // the set without each of them
+	states []state // that the updates reach in some order, sorted
+	lits   map[string]lit
+}
+
+func (l *lattice) node(updates set) *node {
+	key := string(encodeInts(updates))
+	if n := l.nodes[key]; n != nil {
+		return n
+	}
+	l.used = true
+	n := &node{lasts: l.known.maximal(slices.Clone(updates)), lits: map[string]lit{}}
+	for _, u := range n.lasts {
+		updates.remove(u)
+		rest := l.node(updates)
+		updates.add(u)
+		for _, q := range rest.states {
+			n.states = append(n.states, l.next(q, u))
+		}
+		n.rests = append(n.rests, rest)
+		l.Poll()
+	}
+	if len(n.lasts) == 0 {
+		n.states = []state{l.q0}
+	}
+	slices.Sort(n.states)
+	n.states = slices.Clone(slices.Compact(n.states))
+	l.Charge(300 + len(key) + 4*len(n.states))
+	l.nodes[key] = n
+	return n
+}
+
+// within returns a literal which implies that the updates of n lead to one of the good states.
+func (l *lattice) within(n *node, good []state) lit {
+	if len(good) == 0 {
+		return no
+	} else if len(good) == len(n.states) {
+		return yes
+	}
+	key := string(encodeInts(good))
+	if n.lits[key] != 0 {
+		return n.lits[key]
+	}
+	l.Charge(64 + len(key))
+	within := l.Var()
+	n.lits[key] = within
+	for i, u := range n.lasts {
+		leading := slices.DeleteFunc(slices.Clone(n.rests[i].states), func(q state) bool {
+			_, found := slices.BinarySearch(good, l.next(q, u))
+			return !found
+		})
+		clause := []lit{-within, l.within(n.rests[i], leading)}
+		for j := 0; j < len(n.lasts) && clause[1] != yes; j++ {
+			clause = append(clause, l.before(u, n.lasts[j]))
+		}
+		l.Add(clause...)
+	}
+	return within
+}
+
+func encodeInts[T uint64 | state](ints []T) (key []byte) {
+	for _, n := range ints {
+		key = binary.AppendUvarint(key, uint64(n))
+	}
+	return key
+}
+
+type state = model.State
+
+// step is the machine's Step within a Build.
+func (f *Formula) step(q state, e id) (state, adt.Value) {
+	before := f.machine.Bytes
+	next, out := f.machine.Step(q, e)
+	if f.machine.Bytes > before {
+		f.Abort(f.machine.Err)
+		f.Charge(f.machine.Bytes - before)
+		f.Poll()
+	}
+	return next, out
+}
+
+func (f *Formula) next(q state, u id) state {
+	next, _ := f.step(q, u)
+	return next
+}

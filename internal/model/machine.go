@@ -1,0 +1,80 @@
+package model
+
+import "github.com/ccverify/ccverify/adt"
+
+// State numbers a state of the data type within one Machine. The initial state is 0.
+type State int32
+
+// Machine memoizes δ and λ for the events of a history. It is not safe for concurrent use.
+type Machine struct {
+	// Err is the first error of the type. After one, the results of Step mean nothing.
+	Err error
+	// Bytes estimates the memory held. It grows with every transition that is new.
+	Bytes int
+
+	m      *History
+	states []adt.Value
+	index  map[adt.Value]State
+	inputs []int32 // equal for events that make the same call
+	steps  map[[2]int32]transition
+}
+
+type transition struct {
+	next State
+	out  adt.Value
+}
+
+// Machine returns a new Machine for m.
+func (m *History) Machine() *Machine {
+	mc := &Machine{m: m, index: map[adt.Value]State{}, inputs: make([]int32, m.Len()), steps: map[[2]int32]transition{}}
+	mc.Intern(m.Type.Initial())
+	type call struct {
+		op      uint16
+		forever bool // then Step checks that it is pure
+		args    adt.Value
+	}
+	calls := map[call]int32{}
+	for e, ev := range m.Events {
+		c := call{op: ev.op, forever: ev.Forever}
+		if len(ev.Args) == 1 {
+			c.args = ev.Args[0]
+		} else if len(ev.Args) > 1 {
+			c.args = adt.List(ev.Args...)
+		}
+		input, known := calls[c]
+		if !known {
+			input = int32(len(calls))
+			calls[c] = input
+		}
+		mc.inputs[e] = input
+	}
+	return mc
+}
+
+// Intern returns the number of a state.
+func (mc *Machine) Intern(q adt.Value) State {
+	s, known := mc.index[q]
+	if !known {
+		s = State(len(mc.states))
+		mc.index[q], mc.states, mc.Bytes = s, append(mc.states, q), mc.Bytes+64+len(q.String())
+	}
+	return s
+}
+
+// Step returns δ(q, e) and λ(q, e).
+func (mc *Machine) Step(q State, e ID) (State, adt.Value) {
+	key := [2]int32{int32(q), mc.inputs[e]}
+	t, known := mc.steps[key]
+	if !known && mc.Err == nil {
+		var next adt.Value
+		next, t.out, mc.Err = mc.m.Step(mc.states[q], e)
+		t.next = mc.Intern(next)
+		mc.steps[key], mc.Bytes = t, mc.Bytes+48
+	}
+	return t.next, t.out
+}
+
+// Alike reports whether a and b make the same call on the same object.
+func (mc *Machine) Alike(a, b ID) bool {
+	return mc.inputs[a] == mc.inputs[b] && mc.m.Events[a].Key == mc.m.Events[b].Key
+}

@@ -1,0 +1,258 @@
+// Package model is a history as engines and the checker see it: the events that may have
+// happened, numbered along the program order, in flat arrays.
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/notation"
+)
+
+// ID numbers an event. If a ↦ b then a < b.
+type ID = int32
+
+// None stands for no event.
+const None ID = -1
+
+// Edge says that From comes before To.
+type Edge struct{ From, To ID }
+
+// Event is one operation of the history.
+type Event struct {
+	Args []adt.Value
+	Out  adt.Value
+	// Source is the position in History.Source.
+	Source int32
+	// Key numbers the object within the pool.
+	Key int32
+	// Lane numbers a chain of the program order, and Pos counts along it from 1. Lanes are
+	// disjoint; they are the processes if those neither fork nor time out.
+	Lane, Pos int32
+	op        uint16
+	// Update is set if the event may change the state, and Shown if its output counts.
+	Update, Shown bool
+	// Forever is set for a query that repeats without end.
+	Forever bool
+	// Optional is set for an update of unknown outcome. Nothing follows it in the program order.
+	Optional bool
+}
+
+// Span is a stretch of real time.
+type Span struct{ Start, End int64 }
+
+// Never is the End of an event that has none.
+const Never = math.MaxInt64
+
+// History is H = (Σ, E, Λ, ↦) with its data type.
+type History struct {
+	Source  *history.History
+	Type    adt.Type
+	Builtin *builtin.Type
+	Events  []Event
+	Keys    []adt.Value
+	Lanes   int
+	// Times is nil if no event has a time. Spans are narrowed to what the program order leaves of
+	// them, so real time and program order together are transitive.
+	Times []Span
+	// Parent gives, after Restrict, each event's ID in the history that was restricted.
+	Parent []ID
+
+	ops       []adt.Operation
+	predStart []int32
+	preds     []ID
+	laneTails []ID
+}
+
+// Compile builds the model of h. Failed events and queries of unknown outcome have no part in it.
+func Compile(h *history.History) *History {
+	m := &History{Source: h, Type: h.Type(), Builtin: builtin.Of(h.Type()), ops: h.Type().Operations()}
+	m.Events, m.predStart, m.preds = make([]Event, 0, h.Len()), make([]int32, 1, h.Len()+1), make([]ID, 0, h.Len())
+	ids, keys := make([]ID, h.Len()), map[adt.Value]int32{}
+	var preds []ID
+	for i, direct := range h.ProgramOrder() {
+		src := h.Event(i)
+		op := slices.IndexFunc(m.ops, func(op adt.Operation) bool { return op.Name == src.Op })
+		kind := m.ops[op].Kind
+		if src.Status == history.Unknown && kind == adt.PureQuery {
+			continue
+		}
+		key, known := keys[src.Key]
+		if !known {
+			key = int32(len(m.Keys))
+			keys[src.Key], m.Keys = key, append(m.Keys, src.Key)
+		}
+		e := Event{
+			Args: src.Args, Source: int32(i), Key: key, op: uint16(op), Forever: src.Forever,
+			Update: kind != adt.PureQuery && !src.Forever, Optional: src.Status == history.Unknown,
+		}
+		if e.Shown = src.Out != nil && !e.Optional && kind != adt.PureUpdate; e.Shown {
+			e.Out = m.Builtin.Normalize(*src.Out)
+		}
+		preds = preds[:0]
+		for _, j := range direct {
+			preds = append(preds, ids[j])
+		}
+		ids[i] = m.add(e, preds)
+		m.addTime(src)
+	}
+	m.narrowTimes()
+	return m
+}
+
+func (m *History) add(e Event, preds []ID) ID {
+	id := ID(len(m.Events))
+	e.Lane, e.Pos = int32(m.Lanes), 1
+	for _, p := range preds {
+		if before := &m.Events[p]; m.laneTails[before.Lane] == p {
+			e.Lane, e.Pos = before.Lane, before.Pos+1
+		}
+	}
+	if int(e.Lane) == m.Lanes {
+		m.Lanes, m.laneTails = m.Lanes+1, append(m.laneTails, id)
+	}
+	m.laneTails[e.Lane] = id
+	m.Events, m.preds = append(m.Events, e), append(m.preds, preds...)
+	m.predStart = append(m.predStart, int32(len(m.preds)))
+	return id
+}
+
+func (m *History) addTime(src history.Event) {
+	if m.Times == nil && src.Start == nil && src.End == nil {
+		return
+	}
+	for len(m.Times) < len(m.Events) {
+		m.Times = append(m.Times, Span{math.MinInt64, Never})
+	}
+	span := &m.Times[len(m.Events)-1]
+	if src.Start != nil {
+		span.Start = *src.Start
+	}
+	if src.End != nil && src.Status == history.OK {
+		span.End = *src.End
+	}
+}
+
+func (m *History) narrowTimes() {
+	for e := range m.Times {
+		for _, p := range m.Preds(ID(e)) {
+			m.Times[e].Start = max(m.Times[e].Start, m.Times[p].Start)
+		}
+	}
+	for e := range slices.Backward(m.Times) {
+		for _, p := range m.Preds(ID(e)) {
+			m.Times[p].End = min(m.Times[p].End, m.Times[e].End)
+		}
+	}
+}
+
+// Len returns the number of events.
+func (m *History) Len() ID { return ID(len(m.Events)) }
+
+// Preds returns the direct predecessors of e in the program order.
+func (m *History) Preds(e ID) []ID { return m.preds[m.predStart[e]:m.predStart[e+1]:m.predStart[e+1]] }
+
+// Span returns the real time of e, which is all of time if it has none.
+func (m *History) Span(e ID) Span {
+	if m.Times == nil {
+		return Span{math.MinInt64, Never}
+	}
+	return m.Times[e]
+}
+
+// Op returns the name of e's operation.
+func (m *History) Op(e ID) string { return m.ops[m.Events[e].op].Name }
+
+// Input returns e's call.
+func (m *History) Input(e ID) adt.Input { return adt.Input{Op: m.Op(e), Args: m.Events[e].Args} }
+
+// Name returns the id by which users know e.
+func (m *History) Name(e ID) string { return m.Source.ID(int(m.Events[e].Source)) }
+
+// Names returns the Name of each event.
+func (m *History) Names(events []ID) []string {
+	names := make([]string, len(events))
+	for i, e := range events {
+		names[i] = m.Name(e)
+	}
+	return names
+}
+
+// Label returns Λ(e) in the paper's notation.
+func (m *History) Label(e ID) notation.Parts {
+	ev := &m.Events[e]
+	op := notation.Operation{Op: m.Op(e), Key: m.Keys[ev.Key], Args: ev.Args, Forever: ev.Forever}
+	if ev.Shown {
+		op.Out = &ev.Out
+	}
+	return op.Parts(m.Type)
+}
+
+// Where returns the events that pass the test.
+func (m *History) Where(test func(*Event) bool) []ID {
+	var events []ID
+	for e := range m.Events {
+		if test(&m.Events[e]) {
+			events = append(events, ID(e))
+		}
+	}
+	return events
+}
+
+// Outputs returns the events whose output counts.
+func (m *History) Outputs() []ID { return m.Where(func(e *Event) bool { return e.Shown }) }
+
+// Updates returns the events that may change the state.
+func (m *History) Updates() []ID { return m.Where(func(e *Event) bool { return e.Update }) }
+
+// HasForever reports whether some event repeats forever.
+func (m *History) HasForever() bool {
+	for e := range m.Events {
+		if m.Events[e].Forever {
+			return true
+		}
+	}
+	return false
+}
+
+// Step applies e to the state q of its object. A type that fails, or breaks its word on
+// what is pure, gives a *history.Error that names the event.
+func (m *History) Step(q adt.Value, e ID) (next, out adt.Value, err error) {
+	ev := &m.Events[e]
+	next, out, err = m.Type.Step(q, m.Input(e))
+	switch {
+	case err != nil:
+	case next != q && m.ops[ev.op].Kind == adt.PureQuery:
+		err = errors.New("it is declared read-only, but it changes the state")
+	case next != q && ev.Forever:
+		err = errors.New("it repeats forever, but it changes the state")
+	case out != adt.Value{} && m.ops[ev.op].Kind == adt.PureUpdate:
+		err = fmt.Errorf("it is declared a pure update, but it returns %s", out)
+	default:
+		return next, out, nil
+	}
+	cause := fmt.Errorf("event %s, %s: %w", m.Name(e), m.Label(e), err)
+	return q, out, &history.Error{File: m.Source.File, Line: m.Source.Event(int(ev.Source)).Line, Cause: cause}
+}
+
+// Fold applies the updates to q, in order.
+func (m *History) Fold(q adt.Value, updates []ID) (_ adt.Value, err error) {
+	if m.Builtin.Family != "" && len(updates) > 2 {
+		inputs := make([]adt.Input, len(updates))
+		for i, u := range updates {
+			inputs[i] = m.Input(u)
+		}
+		return m.Builtin.Fold(q, inputs)
+	}
+	for _, u := range updates {
+		if q, _, err = m.Step(q, u); err != nil {
+			break
+		}
+	}
+	return q, err
+}

@@ -1,0 +1,180 @@
+// Package order computes with partial orders over the events of a long history: linear extensions,
+// pasts and maximal chains. Nothing here recurses along the history or keeps a table of all pairs.
+package order
+
+import (
+	"container/heap"
+	"slices"
+
+	"github.com/ccverify/ccverify/internal/model"
+)
+
+// Graph is the program order with further edges. It has one node more than the history, Omega,
+// which follows every update that took effect and precedes every event that repeats forever.
+type Graph struct {
+	m     *model.History
+	start []int32
+	preds []model.ID
+}
+
+// NewGraph returns the program order of m with the given edges, and leaves Omega apart.
+func NewGraph(m *model.History, edges ...[]model.Edge) *Graph {
+	n := m.Len()
+	g := &Graph{m: m, start: make([]int32, n+3)}
+	for e := range n {
+		g.start[e+2] = int32(len(m.Preds(e)))
+	}
+	for _, list := range edges {
+		for _, edge := range list {
+			g.start[edge.To+2]++
+		}
+	}
+	for e := range n + 2 {
+		g.start[e+1] += g.start[e]
+	}
+	g.preds = make([]model.ID, g.start[n+2])
+	for e := range n {
+		g.start[e+1] += int32(copy(g.preds[g.start[e+1]:], m.Preds(e)))
+	}
+	for _, list := range edges {
+		for _, edge := range list {
+			g.preds[g.start[edge.To+1]] = edge.From
+			g.start[edge.To+1]++
+		}
+	}
+	return g
+}
+
+// Cofinite returns the edges through Omega that put every update, but the dropped ones, before
+// every output that repeats forever. That is all that the paper's cofiniteness asks.
+func Cofinite(m *model.History, dropped []model.ID) []model.Edge {
+	var edges []model.Edge
+	for e := range m.Len() {
+		if m.Events[e].Forever {
+			edges = append(edges, model.Edge{From: m.Len(), To: e})
+		}
+	}
+	if edges == nil {
+		return nil
+	}
+	absent := Mark(m, dropped)
+	for u := range m.Len() {
+		if m.Events[u].Update && !absent[u] {
+			edges = append(edges, model.Edge{From: u, To: m.Len()})
+		}
+	}
+	return edges
+}
+
+// Mark returns a table of which nodes are among the events.
+func Mark(m *model.History, events []model.ID) []bool {
+	marked := make([]bool, m.Len()+1)
+	for _, e := range events {
+		marked[e] = true
+	}
+	return marked
+}
+
+// Omega returns the extra node.
+func (g *Graph) Omega() model.ID { return g.m.Len() }
+
+// Preds returns the direct predecessors of a node.
+func (g *Graph) Preds(e model.ID) []model.ID { return g.preds[g.start[e]:g.start[e+1]] }
+
+// Sort returns all nodes in an order that extends g, or else a cycle, in the direction of its edges.
+func (g *Graph) Sort() (sorted, cycle []model.ID) {
+	const open, done = 1, 2
+	n := g.Omega() + 1
+	sorted = make([]model.ID, 0, n)
+	state, next := make([]uint8, n), slices.Clone(g.start[:n])
+	var path []model.ID
+	for root := range n {
+		if state[root] == done {
+			continue
+		}
+		for path = append(path, root); len(path) > 0; {
+			e := path[len(path)-1]
+			if state[e] = open; next[e] == g.start[e+1] {
+				state[e], path, sorted = done, path[:len(path)-1], append(sorted, e)
+				continue
+			}
+			p := g.preds[next[e]]
+			if next[e]++; state[p] == open {
+				cycle = path[slices.Index(path, p):]
+				slices.Reverse(cycle)
+				return nil, cycle
+			} else if state[p] != done {
+				path = append(path, p)
+			}
+		}
+	}
+	return sorted, nil
+}
+
+// Without returns the sorted nodes but Omega and the dropped events, in the same memory.
+func Without(m *model.History, sorted, dropped []model.ID) []model.ID {
+	absent := Mark(m, dropped)
+	return slices.DeleteFunc(sorted, func(e model.ID) bool { return e == m.Len() || absent[e] })
+}
+
+// SortInTime is Sort for an order that is to extend real time too, if any does. Of the events that
+// may come next it takes the one that starts first, and keeps endless repetitions for last.
+func (g *Graph) SortInTime() []model.ID {
+	n := g.Omega()
+	waiting, succs := make([]int32, n), make([][]model.ID, n)
+	ready := &byStart{m: g.m}
+	for e := range n {
+		for _, p := range g.Preds(e) {
+			waiting[e], succs[p] = waiting[e]+1, append(succs[p], e)
+		}
+		if waiting[e] == 0 {
+			ready.push(e)
+		}
+	}
+	var sorted []model.ID
+	for ready.Len() > 0 {
+		e := ready.pop()
+		sorted = append(sorted, e)
+		for _, s := range succs[e] {
+			if waiting[s]--; waiting[s] == 0 {
+				ready.push(s)
+			}
+		}
+	}
+	return sorted
+}
+
+// byStart is a heap of events. It uses only heap.Fix, which spares boxing each element.
+type byStart struct {
+	heap.Interface
+	m      *model.History
+	events []model.ID
+}
+
+func (h *byStart) Len() int      { return len(h.events) }
+func (h *byStart) Swap(i, j int) { h.events[i], h.events[j] = h.events[j], h.events[i] }
+func (h *byStart) Less(i, j int) bool {
+	a, b := h.start(h.events[i]), h.start(h.events[j])
+	return a < b || a == b && h.events[i] < h.events[j]
+}
+
+func (h *byStart) start(e model.ID) int64 {
+	if span := h.m.Span(e); !h.m.Events[e].Forever || span.End != model.Never {
+		return span.Start
+	}
+	return model.Never
+}
+
+func (h *byStart) push(e model.ID) {
+	h.events = append(h.events, e)
+	heap.Fix(h, h.Len()-1)
+}
+
+func (h *byStart) pop() model.ID {
+	first, last := h.events[0], h.Len()-1
+	h.events[0], h.events = h.events[last], h.events[:last]
+	if last > 0 {
+		heap.Fix(h, 0)
+	}
+	return first
+}

@@ -1,0 +1,91 @@
+package search
+
+import (
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/model"
+)
+
+// demand sees one kind of dead end early, on memory: a value is overwritten while an event still
+// needs it and none is left to write it again. With distinct values that leaves little to search.
+type demand struct {
+	values        map[held]*stock
+	needs, writes []*stock // by event
+	blamed        []bool
+	m             *model.History
+}
+
+type held struct {
+	key   int32
+	value model.State
+}
+
+// stock counts the events not yet taken that need a value, and that may write it.
+type stock struct {
+	needs, writes int
+	readers       []model.ID
+	initial       bool
+}
+
+func newDemand(m *model.History, machine *model.Machine, blamed []bool) *demand {
+	d := &demand{values: map[held]*stock{}, needs: make([]*stock, m.Len()), writes: make([]*stock, m.Len()), blamed: blamed, m: m}
+	if m.Builtin.Family != builtin.Memory {
+		return d
+	}
+	of := func(key int32, v adt.Value) *stock {
+		h := held{key, machine.Intern(v)}
+		if d.values[h] == nil {
+			d.values[h] = &stock{initial: h.value == 0}
+		}
+		return d.values[h]
+	}
+	for e, ev := range m.Events {
+		switch {
+		case ev.Shown && !ev.Update:
+			d.needs[e] = of(ev.Key, ev.Out)
+		case ev.Shown && ev.Out == adt.Bool(true):
+			d.needs[e] = of(ev.Key, ev.Args[0])
+		}
+		if d.needs[e] != nil {
+			d.needs[e].readers = append(d.needs[e].readers, model.ID(e))
+		}
+		if ev.Update {
+			d.writes[e] = of(ev.Key, ev.Args[len(ev.Args)-1])
+		}
+		d.count(model.ID(e), 1)
+	}
+	return d
+}
+
+// count notes that e was taken (-1) or put back (+1).
+func (d *demand) count(e model.ID, change int) {
+	if s := d.needs[e]; s != nil {
+		s.needs += change
+	}
+	if s := d.writes[e]; s != nil {
+		s.writes += change
+	}
+}
+
+// unmet returns an event that needs a value which nothing writes, or None.
+func (d *demand) unmet() model.ID {
+	for e, s := range d.needs {
+		if s != nil && s.writes == 0 && !s.initial {
+			return model.ID(e)
+		}
+	}
+	return model.None
+}
+
+// strands reports whether e, in overwriting value, would leave another event without it for good.
+func (d *demand) strands(e model.ID, value model.State) bool {
+	s := d.values[held{d.m.Events[e].Key, value}]
+	if s == nil || s.writes > 0 || s.needs == 0 || s.needs == 1 && d.needs[e] == s {
+		return false
+	}
+	for _, reader := range s.readers {
+		d.blamed[reader] = true
+	}
+	s.readers = nil
+	return true
+}
