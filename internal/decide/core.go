@@ -2,6 +2,7 @@ package decide
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/ccverify/ccverify/criterion"
@@ -64,7 +65,7 @@ func minimize(suspects []model.ID, try func([]model.ID) (proofs.Finding, error))
 		n := min(holds+stride, (holds+len(suspects)+1)/2, len(suspects)-1)
 		found, err := try(slices.Concat(core, suspects[:n]))
 		switch {
-		case isFatal(err) || isFault(err):
+		case IsFatal(err) || isFault(err):
 			return nil, false, err
 		case err != nil:
 			return slices.Concat(core, suspects), false, nil
@@ -85,4 +86,14 @@ func minimize(suspects []model.ID, try func([]model.ID) (proofs.Finding, error))
 		}
 	}
 	return core, true, nil
+}
+
+// Again decides c for a saved core, by the reference search if that is quick. It says who decided.
+func Again(ctx context.Context, m *model.History, c criterion.Criterion, opts Options) (holds bool, method string, err error) {
+	violated, err := reconsider(ctx, m, c)
+	if !errors.Is(err, proofs.ErrTooLarge) {
+		return !violated, "the exhaustive search", err
+	}
+	o := newDecider(opts).decideOne(ctx, m, c)
+	return o.Witness != nil, "the engine " + o.method, o.err
 }

@@ -16,13 +16,13 @@ type Selection struct {
 }
 
 // ParseSelection reads names, in any letter case, of which "all" may be one.
-func ParseSelection(names []string) (s Selection, err error) {
+func ParseSelection[Name ~string](names []Name) (s Selection, err error) {
 	for _, name := range names {
-		if strings.EqualFold(strings.TrimSpace(name), "all") {
+		if strings.EqualFold(strings.TrimSpace(string(name)), "all") {
 			s.All = true
 			continue
 		}
-		c, err := criterion.Parse(name)
+		c, err := criterion.Parse(string(name))
 		if err != nil {
 			return s, err
 		}

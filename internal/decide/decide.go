@@ -89,6 +89,8 @@ func Limits(ctx context.Context, timeout time.Duration, memory int64) (context.C
 
 type timeoutError time.Duration
 
+func (timeoutError) Is(target error) bool { return target == context.DeadlineExceeded }
+
 func (t timeoutError) Error() string {
 	if d := time.Duration(t); d%time.Second == 0 {
 		return fmt.Sprintf("timeout after %ds", d/time.Second)
@@ -105,30 +107,52 @@ func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion
 	d := newDecider(opts)
 	results := make([]*Result, len(criteria))
 	var (
-		mu        sync.Mutex
-		finishing sync.WaitGroup
-		fatal     error
+		mu    sync.Mutex
+		fatal error
 	)
-	d.race(ctx, m, criteria, d.plan(m, criteria), func(c criterion.Criterion, o outcome) {
-		finishing.Go(func() {
-			result, err := d.result(ctx, m, c, o)
-			mu.Lock()
-			defer mu.Unlock()
-			if fatal = cmp.Or(fatal, err); fatal != nil {
-				cancel(fatal)
-				return
-			}
-			if results[slices.Index(criteria, c)] = result; opts.Decided != nil {
-				opts.Decided(result)
-			}
+	record := func(c criterion.Criterion, result *Result, err error) {
+		mu.Lock()
+		defer mu.Unlock()
+		if i := slices.Index(criteria, c); results[i] != nil || fatal != nil {
+			return
+		} else if results[i], fatal = result, err; err != nil {
+			cancel(err)
+		} else if opts.Decided != nil {
+			opts.Decided(result)
+		}
+	}
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		var finishing sync.WaitGroup
+		d.race(ctx, m, criteria, d.plan(m, criteria), func(c criterion.Criterion, o outcome) {
+			finishing.Go(func() {
+				result, err := d.result(ctx, m, c, o)
+				record(c, result, err)
+			})
 		})
-	})
-	finishing.Wait()
+		finishing.Wait()
+	}()
+	select {
+	case <-done:
+	case <-ctx.Done():
+		// Engines stop by themselves, but one may be within a step that cannot be interrupted.
+		select {
+		case <-done:
+		case <-time.After(grace):
+		}
+	}
+	for _, c := range criteria {
+		record(c, &Result{Criterion: c, Verdict: criterion.Unknown, Reason: explainUnknown(ctx, nil).Error()}, nil)
+	}
 	if fatal != nil {
 		return nil, fatal
 	}
 	return results, nil
 }
+
+// grace is how long Check waits for the engines once its context has ended.
+const grace = 500 * time.Millisecond
 
 // decider holds what all work on one history shares.
 type decider struct{ Options }
@@ -160,7 +184,7 @@ func (d *decider) result(ctx context.Context, m *model.History, c criterion.Crit
 	switch {
 	case err == nil:
 		return r, nil
-	case isFatal(err):
+	case IsFatal(err):
 		return nil, err
 	case isFault(err):
 		return &Result{Criterion: c, Fault: err}, nil
@@ -177,8 +201,8 @@ func isFault(err error) bool {
 	return is
 }
 
-// isFatal reports whether err is the data type's or the solver's, rather than a limit reached.
-func isFatal(err error) bool {
+// IsFatal reports whether err is the data type's or the solver's, rather than a limit reached.
+func IsFatal(err error) bool {
 	_, ofType := errors.AsType[*history.Error](err)
 	_, ofSolver := errors.AsType[*solver.Error](err)
 	return ofType || ofSolver
@@ -205,7 +229,7 @@ func (d *decider) confirm(ctx context.Context, m *model.History, c criterion.Cri
 	}
 	violated, err := reconsider(ctx, m.Restrict(core), c)
 	switch {
-	case isFatal(err):
+	case IsFatal(err):
 		return false, err
 	case err == nil && !violated:
 		return false, faultError{fmt.Errorf("%s finds %s violated, but the exhaustive search explains its core %v", method, c, m.Names(core))}

@@ -109,7 +109,7 @@ func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion
 		running[r.task]()
 		delete(running, r.task)
 		switch t := r.task; {
-		case isFatal(r.err):
+		case IsFatal(r.err):
 			settle(r.outcome, func(criterion.Criterion) bool { return true })
 		case isFault(r.err):
 			settle(r.outcome, func(c criterion.Criterion) bool { return b.reaches(t, c) })

@@ -67,3 +67,13 @@ func (w *walker) walk(v *View, visit func(model.ID) error) error {
 	}
 	return nil
 }
+
+// Linearization writes out a view of a checked witness, as far as its last output.
+func (w *Witness) Linearization(m *model.History, v *View) (word []model.ID) {
+	g := order.NewGraph(m, w.Causal, order.Cofinite(m, w.Dropped))
+	_ = newWalker(m, g).walk(v, func(e model.ID) error { // the checker has walked it without fault
+		word = append(word, e)
+		return nil
+	})
+	return word
+}

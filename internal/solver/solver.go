@@ -1,6 +1,10 @@
 package solver
 
-import "context"
+import (
+	"context"
+	"fmt"
+	"strings"
+)
 
 // Solver decides one formula, again and again as it grows.
 type Solver interface {
@@ -45,3 +49,11 @@ type Error struct {
 }
 
 func (e *Error) Error() string { return "solver " + e.Solver + ": " + e.Problem + "; " + e.Advice }
+
+// Named returns the back end that --sat names. The empty name is gini.
+func Named(name string) (Backend, error) {
+	if name == "" || strings.EqualFold(name, Gini.Name) {
+		return Gini, nil
+	}
+	return Backend{}, fmt.Errorf("unknown solver %q: expected gini", name)
+}

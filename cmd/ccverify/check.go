@@ -1,0 +1,203 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/certificate"
+	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/report"
+	"github.com/ccverify/ccverify/internal/whole"
+)
+
+type checker struct {
+	input       inputFlags
+	engine      engineFlags
+	criteria    []string
+	json        bool
+	certificate string
+
+	cmd       *cobra.Command
+	selection decide.Selection
+	opts      decide.Options
+	terminal  *report.Terminal
+}
+
+func checkCommand(name string) *cobra.Command {
+	c := &checker{}
+	c.cmd = &cobra.Command{
+		Use:   name + " [flags] FILE...",
+		Short: "Check histories (the same as with no command)",
+		Long: `Check histories of distributed runs against consistency criteria. "Holds" comes with a witness
+that has been checked, and "violated" with a core: outputs that cannot all be explained.
+
+A FILE is a JSON trace, the paper's notation, a Jepsen history or Plume lines, with gzip or
+without; - is standard input.
+
+Criteria:
+` + criteriaHelp() + `
+Exit codes: 0 all is well; 1 a criterion named with -c is violated, or an expect is not met;
+2 bad usage or input; 3 something is unknown; 4 an internal check failed.`,
+		Example: `  ccverify testdata/fig3a.txt                 classify a history
+  ccverify -c ccv,pc run.json                 exit 1 unless both hold
+  ccverify -c lin store/latest/history.edn    check a Jepsen run
+  ccverify --json --timeout 10s runs/*.json   one line of JSON for each file
+  ccverify --certificate run.cert run.json    save the evidence, for "ccverify verify"`,
+		Args: cobra.ArbitraryArgs,
+		RunE: func(_ *cobra.Command, files []string) error { return c.run(files) },
+	}
+	criteriaFlag(c.cmd, &c.criteria, "criteria", "c", "the criteria to check, or all (default sc,cc,ccv,wcc,pc, and cm, ec and lin if they apply)")
+	c.cmd.Flags().BoolVar(&c.json, "json", false, "print one line of JSON for each file")
+	c.cmd.Flags().StringVar(&c.certificate, "certificate", "", "write the evidence for every verdict to `FILE`")
+	c.input.register(c.cmd)
+	c.engine.register(c.cmd)
+	return c.cmd
+}
+
+func (c *checker) run(files []string) (err error) {
+	switch {
+	case len(files) == 0:
+		return errors.New("name a file to check, or - for standard input; see ccverify --help")
+	case c.certificate != "" && len(files) > 1:
+		return errors.New("--certificate takes the evidence of one history; check the files one at a time")
+	case c.cmd.Flags().Changed("criteria") && len(c.criteria) == 0:
+		return errors.New("--criteria names no criterion")
+	}
+	if c.selection, err = decide.ParseSelection(c.criteria); err != nil {
+		return err
+	}
+	if c.opts, err = c.engine.options(); err != nil {
+		return err
+	}
+	if err := notOver(c.certificate, files[0]); err != nil {
+		return err
+	}
+	c.terminal = newTerminal(c.cmd)
+	code := exitOK
+	for i, file := range files {
+		if i > 0 && !c.json {
+			c.terminal.Say("")
+		}
+		outcome, err := c.file(file)
+		if err != nil {
+			complain(c.cmd, err.Error())
+			if outcome = worse(outcome, exitUsage); c.json {
+				err = report.ErrorJSON(c.cmd.OutOrStdout(), file, err)
+			} else {
+				err = nil
+			}
+		}
+		if err = errors.Join(err, c.terminal.Err()); err != nil {
+			return err
+		}
+		code = worse(code, outcome)
+	}
+	return code
+}
+
+// file takes one history from its file to its verdicts.
+func (c *checker) file(file string) (exit, error) {
+	ctx, budget, stop := c.engine.start(c.cmd.Context())
+	defer stop()
+	progress := startProgress(c.cmd, "reading "+file)
+	defer progress.stop()
+	h, err := c.input.read(ctx, c.cmd, file)
+	if isLimit(err) {
+		progress.stop()
+		return exitUnknown, c.unread(file, context.Cause(ctx))
+	} else if err != nil {
+		return exitUsage, err
+	}
+	m := model.Compile(h)
+	criteria, err := c.selection.For(m)
+	if err != nil {
+		return exitUsage, err
+	}
+	opts := c.opts
+	opts.Budget, opts.Progress = budget, progress.show
+	table := &table{terminal: c.terminal, m: m, progress: progress}
+	if !c.json {
+		opts.Decided = table.start()
+	}
+	results, err := decide.Check(ctx, m, criteria, opts)
+	progress.stop()
+	if table.finish(err == nil && !c.json); err != nil {
+		return exitUsage, err
+	}
+	code := c.judge(m, results)
+	if c.certificate != "" {
+		if err := whole.Write(c.certificate, certificate.New(m, results, c.input.finalReads).Write); err != nil {
+			complain(c.cmd, err.Error())
+			code = worse(code, exitUsage)
+		}
+	}
+	if c.json {
+		return code, report.JSON(c.cmd.OutOrStdout(), file, m, results)
+	}
+	return code, nil
+}
+
+func (c *checker) judge(m *model.History, results []*decide.Result) exit {
+	code := exitOK
+	for _, r := range results {
+		expected, expects := m.Source.Expect[r.Criterion]
+		switch {
+		case r.Fault != nil:
+			complain(c.cmd, m.Source.File+": an internal check failed: "+r.Fault.Error())
+			code = worse(code, exitInternal)
+		case r.Verdict == criterion.Unknown:
+			code = worse(code, exitUnknown)
+		case r.Verdict == criterion.Violated && c.selection.Given(), expects && expected != r.Verdict:
+			code = worse(code, exitViolated)
+		}
+	}
+	return code
+}
+
+// unread reports a file whose reading reached a limit: every verdict on it is unknown.
+func (c *checker) unread(file string, cause error) error {
+	criteria := c.selection.Named
+	if len(criteria) == 0 {
+		criteria = decide.Usual
+	}
+	var results []*decide.Result
+	for _, name := range criteria {
+		results = append(results, &decide.Result{Criterion: name, Verdict: criterion.Unknown, Reason: cause.Error() + "; the file was still being read"})
+	}
+	if c.json {
+		return report.JSON(c.cmd.OutOrStdout(), file, nil, results)
+	}
+	c.terminal.Say(file)
+	for _, r := range results {
+		c.terminal.Result(nil, r)
+	}
+	return nil
+}
+
+func criteriaHelp() string {
+	var b strings.Builder
+	for _, c := range criterion.All() {
+		b.WriteString("  " + string(c) + strings.Repeat(" ", 5-len(c)) + c.FullName() + "\n")
+	}
+	return b.String()
+}
+
+// criteriaFlag declares a flag that takes a list of criteria, and completes each of them.
+func criteriaFlag(cmd *cobra.Command, into *[]string, name, short, usage string) {
+	cmd.Flags().StringSliceVarP(into, name, short, nil, "a `LIST` of "+usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, func(_ *cobra.Command, _ []string, typed string) (options []cobra.Completion, _ cobra.ShellCompDirective) {
+		done := typed[:strings.LastIndexByte(typed, ',')+1]
+		for _, c := range criterion.All() {
+			if !slices.Contains(strings.Split(done, ","), string(c)) {
+				options = append(options, cobra.CompletionWithDesc(done+string(c), c.FullName()))
+			}
+		}
+		return options, cobra.ShellCompDirectiveNoFileComp
+	})
+}

@@ -1,0 +1,43 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+func convertCommand() *cobra.Command {
+	var (
+		input inputFlags
+		to    string
+		lossy bool
+	)
+	cmd := &cobra.Command{
+		Use:   "convert --to json|text FILE",
+		Short: "Rewrite a history in another format",
+		Long: `Rewrite a history on standard output. JSON loses nothing. The paper's notation (text) refuses
+what it cannot say, such as times and failures, unless --lossy is given.`,
+		Example: `  ccverify convert --to json history.edn > run.json
+  ccverify convert --to text --lossy run.json`,
+		Args: arguments("FILE"),
+	}
+	cmd.Flags().StringVar(&to, "to", "json", "the `FORMAT` to write: json or text")
+	complete(cmd, "to", "json", "text")
+	cmd.Flags().BoolVar(&lossy, "lossy", false, "leave out what the format cannot say")
+	input.register(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if to = strings.ToLower(to); to != "json" && to != "text" {
+			return fmt.Errorf("unknown format %q for --to: expected json or text", to)
+		}
+		h, err := input.read(cmd.Context(), cmd, args[0])
+		if err != nil {
+			return err
+		}
+		if to == "text" {
+			return h.WriteText(cmd.OutOrStdout(), lossy)
+		}
+		return h.WriteJSON(cmd.OutOrStdout())
+	}
+	return cmd
+}

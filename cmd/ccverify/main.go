@@ -1,0 +1,91 @@
+// Command ccverify checks histories of distributed runs against causal consistency and its kin.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccverify/ccverify/internal/spell"
+)
+
+// exit is the program's exit code. As an error, it ends a command that has already said why.
+type exit int
+
+const (
+	exitOK       exit = 0
+	exitViolated exit = 1
+	exitUsage    exit = 2
+	exitUnknown  exit = 3
+	exitInternal exit = 4
+)
+
+func (e exit) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
+
+// worse returns the code that wins when several things have happened.
+func worse(a, b exit) exit {
+	rising := []exit{exitOK, exitUnknown, exitViolated, exitUsage, exitInternal}
+	return rising[max(slices.Index(rising, a), slices.Index(rising, b))]
+}
+
+var errInterrupted = errors.New("interrupted")
+
+func main() {
+	ctx, interrupt := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	go func() {
+		<-signals
+		signal.Stop(signals) // a second one ends the program at once
+		interrupt(errInterrupted)
+	}()
+	os.Exit(int(execute(ctx, rootCommand())))
+}
+
+func execute(ctx context.Context, root *cobra.Command) exit {
+	err := root.ExecuteContext(ctx)
+	if code, said := errors.AsType[exit](err); said || err == nil {
+		return code
+	}
+	complain(root, err.Error())
+	if isLimit(err) {
+		return exitUnknown
+	}
+	return exitUsage
+}
+
+func complain(cmd *cobra.Command, message string) {
+	for line := range strings.Lines("ccverify: " + message) {
+		cmd.PrintErrln(spell.Plain(strings.TrimSuffix(line, "\n")))
+	}
+}
+
+func rootCommand() *cobra.Command {
+	root := checkCommand("ccverify")
+	root.Short = "Check histories against causal consistency and its kin, with evidence"
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	root.AddCommand(checkCommand("check"), verifyCommand(), convertCommand())
+	return root
+}
+
+// arguments requires exactly the named arguments.
+func arguments(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) == len(names) {
+			return nil
+		} else if len(names) == 0 {
+			return fmt.Errorf("%s takes only flags, and %q is none; see %s --help", cmd.Name(), args[0], cmd.CommandPath())
+		}
+		return fmt.Errorf("%s takes %s, and got %s; see %s --help", cmd.Name(), spell.List(names, "and"), spell.Count(len(args), "argument"), cmd.CommandPath())
+	}
+}

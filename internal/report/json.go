@@ -1,0 +1,77 @@
+// Package report shows results to people and to scripts.
+package report
+
+import (
+	"errors"
+	"io"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/model"
+)
+
+type fileJSON struct {
+	File      string                             `json:"file"`
+	ADT       string                             `json:"adt,omitzero"`
+	Events    *int                               `json:"events,omitzero"`
+	Processes *int                               `json:"processes,omitzero"`
+	Results   map[criterion.Criterion]resultJSON `json:"results,omitzero"`
+	Warnings  []string                           `json:"warnings,omitempty"`
+	Error     string                             `json:"error,omitzero"`
+	Line      int                                `json:"line,omitzero"`
+}
+
+type resultJSON struct {
+	Verdict       criterion.Verdict   `json:"verdict,omitzero"`
+	Method        string              `json:"method,omitzero"`
+	ImpliedBy     criterion.Criterion `json:"implied_by,omitzero"`
+	Reason        string              `json:"reason,omitzero"`
+	Core          []string            `json:"core,omitzero"`
+	CoreMinimal   *bool               `json:"core_minimal,omitzero"`
+	CoreConfirmed *bool               `json:"core_confirmed,omitzero"`
+	Expected      criterion.Verdict   `json:"expected,omitzero"`
+	Error         string              `json:"error,omitzero"`
+}
+
+// JSON writes the results for one file as one line. With a nil m, the file was not read in time.
+func JSON(w io.Writer, file string, m *model.History, results []*decide.Result) error {
+	out := fileJSON{File: file, Results: map[criterion.Criterion]resultJSON{}}
+	var expect map[criterion.Criterion]criterion.Verdict
+	if m != nil {
+		out.ADT, out.Events, out.Processes = m.Type.Name(), new(m.Source.Len()), new(len(m.Source.Processes()))
+		out.Warnings, expect = m.Source.Warnings, m.Source.Expect
+	}
+	for _, r := range results {
+		entry := resultJSON{Verdict: r.Verdict, Method: r.Method, ImpliedBy: r.ImpliedBy, Reason: r.Reason, Expected: expect[r.Criterion]}
+		if r.Fault != nil {
+			entry.Error = r.Fault.Error()
+		}
+		if r.Verdict == criterion.Violated {
+			entry.Core, entry.CoreMinimal, entry.CoreConfirmed = m.Names(r.Core), &r.Minimal, &r.Confirmed
+		}
+		out.Results[r.Criterion] = entry
+	}
+	return Line(w, out)
+}
+
+// ErrorJSON writes the line for a file that could not be checked.
+func ErrorJSON(w io.Writer, file string, err error) error {
+	out := fileJSON{File: file, Error: err.Error()}
+	if located, ok := errors.AsType[*history.Error](err); ok {
+		out.Line = located.Line
+	}
+	return Line(w, out)
+}
+
+// Line writes v as one line of JSON, the same each time.
+func Line[T any](w io.Writer, v T) error {
+	line, err := json.Marshal(v, json.Deterministic(true), jsontext.AllowInvalidUTF8(true))
+	if err == nil {
+		_, err = w.Write(append(line, '\n'))
+	}
+	return err
+}

@@ -1,0 +1,100 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/spell"
+)
+
+// Terminal writes text for people. Whatever came from a user's file is escaped on the way.
+type Terminal struct {
+	Out    io.Writer
+	Colour bool
+	err    error
+}
+
+// Err returns the first error of Out.
+func (t *Terminal) Err() error { return t.err }
+
+// print writes a line that is already safe to show.
+func (t *Terminal) print(line string) {
+	if t.err == nil {
+		_, t.err = io.WriteString(t.Out, strings.TrimRight(line, " ")+"\n")
+	}
+}
+
+// Say writes one line.
+func (t *Terminal) Say(line string) { t.print(spell.Plain(line)) }
+
+type style string
+
+const (
+	bold   style = "1"
+	green  style = "32"
+	red    style = "1;31"
+	yellow style = "33"
+)
+
+var verdictStyles = map[criterion.Verdict]style{criterion.Holds: green, criterion.Violated: red}
+
+func (t *Terminal) paint(s style, text string) string {
+	if text = spell.Plain(text); !t.Colour {
+		return text
+	}
+	return "\x1b[" + string(s) + "m" + text + "\x1b[0m"
+}
+
+// Heading writes what a file holds.
+func (t *Terminal) Heading(m *model.History) {
+	h := m.Source
+	t.print(t.paint(bold, cmp.Or(h.File, "history")) + spell.Plain(fmt.Sprintf(": %s, %s, %s", m.Type.Name(), spell.Count(h.Len(), "event"), spell.Count(len(h.Processes()), "process"))))
+}
+
+const (
+	nameWidth    = len("strong update consistency (suc)")
+	verdictWidth = len("violated")
+)
+
+// Row writes one row of the table of criteria. Further details go on lines of their own.
+func (t *Terminal) Row(c criterion.Criterion, verdict criterion.Verdict, details ...string) {
+	s, known := verdictStyles[verdict]
+	if !known {
+		s = yellow
+	}
+	word := spell.Clip(string(verdict))
+	lead := fmt.Sprintf("  %-*s %s%*s  ", nameWidth, c.FullName()+" ("+string(c)+")", t.paint(s, word), max(verdictWidth-len(word), 0), "")
+	if len(details) == 0 {
+		t.print(lead)
+	}
+	for _, detail := range details {
+		t.print(lead + spell.Plain(detail))
+		lead = strings.Repeat(" ", nameWidth+verdictWidth+5)
+	}
+}
+
+// Result writes the row for a result. With a nil m, the file was not read in time.
+func (t *Terminal) Result(m *model.History, r *decide.Result) {
+	var details []string
+	switch {
+	case r.Fault != nil:
+		t.Row(r.Criterion, "error", "an internal check failed: "+r.Fault.Error())
+		return
+	case r.Verdict == criterion.Unknown:
+		t.Row(r.Criterion, r.Verdict, strings.Split(r.Reason, "; ")...)
+		return
+	case r.Verdict == criterion.Holds:
+		details = witnessLines(m, r)
+	default:
+		details = coreLines(m, r)
+	}
+	if expected, ok := m.Source.Expect[r.Criterion]; ok && expected != r.Verdict {
+		details = append([]string{fmt.Sprintf("NOT AS EXPECTED: the file says %q", expected)}, details...)
+	}
+	t.Row(r.Criterion, r.Verdict, details...)
+}
