@@ -159,11 +159,13 @@ func (rd *reader) readJepsenLog() error {
 	)
 	err := rd.lines(func(line []byte, number int, ended bool) (err error) {
 		prefix, operation, ok := splitLogLine(line)
-		if !ok && !ended {
+		switch {
+		case ok:
+		case !ended:
 			return io.ErrUnexpectedEOF
-		} else if !ok && bytes.Contains(line, []byte("\t:")) {
+		case bytes.Contains(line, []byte("\t:")):
 			return fmt.Errorf("%q is not an operation: expected PROCESS :TYPE :F VALUE", spell.Clip(string(line)))
-		} else if !ok {
+		default:
 			if others++; others == 1 {
 				firstOther, otherText = number, spell.Clip(string(line))
 			}

@@ -174,9 +174,10 @@ func (h *History) sort() error {
 			}
 			j := o.direct(i)[next[i]]
 			next[i]++
-			if state[j] == open {
+			switch state[j] {
+			case open:
 				return h.cycleError(path[slices.Index(path, j):])
-			} else if state[j] == fresh {
+			case fresh:
 				path = append(path, j)
 			}
 		}

@@ -37,7 +37,7 @@ func (h *History) WriteText(w io.Writer, lossy bool) error {
 		}
 		b.WriteByte('\n')
 	}
-	names, rows := h.Processes(), make([][]string, len(h.counts))
+	names, rows := h.Processes(), slices.Repeat([][]string{nil}, len(h.counts))
 	type place struct{ row, nth int }
 	places := make([]place, h.Len())
 	id := func(p place) string { return quoteUnless(plainName, names[p.row]+"."+strconv.Itoa(p.nth)) }

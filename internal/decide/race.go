@@ -89,16 +89,17 @@ func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion
 	for lastStart := time.Now(); ; {
 		tasks = slices.DeleteFunc(tasks, func(t *task) bool { return !b.useful(t) || ctx.Err() != nil })
 		var due <-chan time.Time
-		if len(tasks) > 0 && (len(running) == 0 || time.Since(lastStart) >= tasks[0].patience) {
+		if len(tasks) == 0 && len(running) == 0 {
+			break
+		} else if len(tasks) > 0 && (len(running) == 0 || time.Since(lastStart) >= tasks[0].patience) {
 			t := tasks[0]
 			taskCtx, stop := context.WithCancel(ctx)
 			tasks, running[t], lastStart = tasks[1:], stop, time.Now()
 			go func() { reports <- report{t, d.attempt(taskCtx, m, t)} }()
 			continue
-		} else if len(tasks) > 0 {
+		}
+		if len(tasks) > 0 {
 			due = time.After(tasks[0].patience - time.Since(lastStart))
-		} else if len(running) == 0 {
-			break
 		}
 		var r report
 		select {

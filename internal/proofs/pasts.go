@@ -112,7 +112,8 @@ func (o *arbitrated) explains(e model.ID, last []model.ID) error {
 		}
 	}
 	slices.Reverse(rest)
-	o.scratch = append(rest, last...)
+	rest = append(rest, last...)
+	o.scratch = rest
 	q, err := o.stateAfter(length)
 	if err == nil {
 		q, err = o.m.Fold(q, o.scratch)

@@ -27,7 +27,8 @@ func (s set) has(e model.ID) bool { return s&only(e) != 0 }
 
 func (s set) all() iter.Seq[model.ID] {
 	return func(yield func(model.ID) bool) {
-		for rest := s; rest != 0 && yield(model.ID(bits.TrailingZeros64(uint64(rest)))); rest &= rest - 1 {
+		for rest := s; rest != 0 && yield(model.ID(bits.TrailingZeros64(uint64(rest)))); {
+			rest &= rest - 1
 		}
 	}
 }

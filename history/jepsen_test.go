@@ -1,0 +1,69 @@
+package history_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/fixture"
+)
+
+func TestJepsen(t *testing.T) {
+	for _, c := range []struct {
+		lines, want string
+		opts        history.Options
+	}{
+		{lines: "0 :invoke :cas [1 2]; 0 :ok :cas [1 2]; 0 :invoke :cas [1 3]; 0 :fail :cas [1 3]", want: "adt: memory; init: ⊥; 0: cas(1,2)/true"},
+		{lines: "0 :invoke :write 1; 0 :info :write :timed-out; 1 :invoke :write 2", want: "adt: memory; init: ⊥; 0.1?: w(1); 1.1?: w(2)"},
+		{lines: "0 :ok :cas [:k [1 2]]; 0 :invoke :read [:k nil]; 0 :ok :read [:k 2]", want: "adt: memory; init: ⊥; 0: cas_k(1,2)/true r_k/2"},
+		{lines: "0 :ok :write [1 2]; 0 :ok :read nil; 0 :ok :read [1 2]", want: "adt: memory; init: ⊥; 0: w((1,2)) r/⊥ r/(1,2)"},
+		{lines: "0 :ok :write 0; 0 :ok :read nil; 0 :ok :read 0", want: "adt: memory; init: ⊥; 0: w(0) r/⊥ r/0"},
+		{lines: "0 :ok :read 0; 0 :ok :write 1", want: "adt: memory; 0: r/0 w(1)"},
+		{lines: "0 :ok :read 0; 0 :fail :write 0", want: "adt: memory; init: ⊥; 0: r/0"},
+		{lines: "0 :ok :read nil", opts: history.Options{Init: new(adt.Int(7))}, want: "adt: memory; init: 7; 0: r/7"},
+		{lines: "0 :ok :add 2; 0 :ok :read 2", want: "adt: counter; 0: add(2) r/2"},
+		{lines: "0 :ok :read nil; 0 :ok :add 2; 0 :ok :read #{2}", want: "adt: set; 0: r/{} add(2) r/{2}"},
+		{lines: "0 :ok :add [1 2]; 0 :ok :read [1 #{2}]", want: "adt: set; 0: add_1(2) r_1/{2}"},
+		{lines: "0 :ok :add 2", want: "error: f:1: the history could be of a counter or a set; say which with --adt"},
+		{lines: "0 :ok :add 2", opts: history.Options{ADT: "set"}, want: "adt: set; 0: add(2)"},
+		{lines: "0 :ok :push 2", want: "error: f:1: the history could be of a queue or a stack; say which with --adt"},
+		{lines: "0 :ok :enqueue 1; 0 :ok :dequeue 1; 0 :ok :drain [2 3]", want: "adt: queue; 0: push(1) pop/1 pop/2 pop/3 pop/⊥"},
+		{lines: "0 :ok :enqueue 1; 0 :invoke :drain nil", want: "error: f:2: a :drain of unknown outcome"},
+		{lines: "0 :ok :txn [[:append 1 2]]; 0 :ok :txn [[:r 1 [2]]]; 0 :ok :txn [[:r 2 nil]]", want: "adt: log; 0: append_1(2) r_1/(2) r_2/()"},
+		{lines: "0 :ok :txn [[:w 1 2]]; 0 :invoke :txn [[:r 1 nil] [:w 1 3]]", want: "error: f:2: a :txn of 2 micro-operations"},
+		{lines: "0 :ok :read 1; 0 :ok :transfer 1", want: "error: f:2: no built-in type has :read and :transfer"},
+		{lines: "0 :invoke :read nil; 0 :ok :write 1", want: "error: f:2: process 0 completes :write, but on line 1 it invoked :read"},
+	} {
+		got := brief(t, strings.ReplaceAll(c.lines, "; ", "\n")+"\n", c.opts)
+		if got != c.want && (!strings.HasPrefix(c.want, "error") || !strings.HasPrefix(got, c.want)) {
+			t.Errorf("%s:\n got %s\nwant %s", c.lines, got, c.want)
+		}
+	}
+}
+
+func TestJepsenTimesAndFaults(t *testing.T) {
+	h, err := read(t, `{:type :invoke, :f :write, :value 1, :process 0, :time 99}
+{:type :info, :f :start, :process :nemesis}
+{:type :info, :f :start, :value {"n" 1, "n" 2}, :process :nemesis}
+{:type :fail, :f :write, :value 1, :process 0, :error [:down 1/3]}
+{:type :invoke, :f :write, :vlue 2, :process 1}
+`, history.Options{})
+	fixture.Must(t, err)
+	var b strings.Builder
+	fixture.Must(t, h.WriteJSON(&b))
+	want := `{"version":1,"adt":"memory","init":null,"annotations":[
+{"text":"nemesis start: [[\"n\",1],[\"n\",2]]","start":2,"end":3},
+{"text":"process 1 invoked write with no value","start":5}],"events":[
+{"process":0,"op":"w","args":[1],"start":1,"end":4,"status":"fail","meta":{"error":["down",{"ratio":[1,3]}]}}]}
+`
+	if b.String() != want || !strings.Contains(h.Warnings[0], "line 5") {
+		t.Errorf("got\n%swith the warnings %q", &b, h.Warnings)
+	}
+}
+
+func TestPlume(t *testing.T) {
+	if got, want := brief(t, "w(1,5,0,0)\nw(1,6,1,-1)\nw(1,7,1,-1)\nr( 1, 5, 1, 64 )\n", history.Options{}), "adt: memory; 0: w_1(5); 1: r_1/5"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

@@ -1,0 +1,269 @@
+package history_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/fixture"
+	"github.com/ccverify/ccverify/internal/model"
+)
+
+func read(t testing.TB, text string, opts history.Options) (*history.History, error) {
+	t.Helper()
+	return history.Read(t.Context(), "f", strings.NewReader(text), opts)
+}
+
+// brief reads a history and spells it in the notation on one line, with ? for unknown outcomes.
+func brief(t *testing.T, text string, opts history.Options) string {
+	t.Helper()
+	h, err := read(t, text, opts)
+	if err != nil {
+		return "error: " + err.Error()
+	}
+	var b strings.Builder
+	fixture.Must(t, h.WriteText(&b, true))
+	return strings.ReplaceAll(strings.TrimSpace(b.String()), "\n", "; ")
+}
+
+func zipped(text string) string {
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	_, _ = w.Write([]byte(text))
+	_ = w.Close()
+	return b.String()
+}
+
+// samples say the same in every format.
+var samples = map[string]string{
+	"json": `{"events": [
+  {"process": 1, "op": "w", "key": 7, "args": ["é"], "out": null},
+  {"process": 2, "op": "r", "key": 7, "out": "é"}],
+ "init": null, "adt": "memory"}
+`,
+	"jsonl": `{"adt": "Register", "init": null}
+{"process": "1", "op": "WRITE", "key": 7.0, "args": ["é"], "out": null}
+{"op": "read", "out": "\u00e9", "process": 2, "key": 7}
+`,
+	"text": "# a comment\nADT : memory\ninit: nil\n1:\tW_7 ( \"é\" ) / ⊥ # more\n2 : r_7/é\n",
+	"edn": `; a comment
+[#jepsen.history.Op{:type :invoke, :f :write, :value [7 :é], :process 1}
+ {:process 1 :type :ok :f :write #_ :ignored :value [7N "é"] :at #inst "2020-01-01"}
+ {:type :ok, :f :read,
+  :value [7 é], :process 2, :trace [#object[a.B 0x1f "x"] \) #"a\d" ##Inf]}]
+`,
+	"jepsen json": `{"type": "invoke", "f": "write", "value": [7, "é"], "process": 1}
+{"type": "ok", "f": "write", "value": [7, "é"], "process": 1}
+{"index": 2, "type": "ok", "f": "read", "value": [7, "é"], "process": 2}
+`,
+	"history.txt": "1\t:invoke\t:write\t[7 :é]\n1\t:ok\t:write\t[7 :é]\n2   :ok  :read  [7 :é]\n",
+	"log": "2020-01-01 10:00:00,000{GMT}\tINFO\t[main] jepsen.core: Running test\n" +
+		"2020-01-01 10:00:01,000{GMT}\tINFO\t[jepsen worker 1] jepsen.util: 1\t:invoke\t:write\t[7 :é]\n" +
+		"INFO  jepsen.util - 1\t:ok\t:write\t[7 :é]\nINFO  jepsen.util - 2\t:ok\t:read\t[7 :é]\n",
+}
+
+func TestFilesAsPeopleSaveThem(t *testing.T) {
+	encoded := func(e encoding.Encoding) func(string) string {
+		return func(text string) string {
+			out, err := e.NewEncoder().String(strings.ReplaceAll(text, "⊥", "nil"))
+			fixture.Must(t, err)
+			return out
+		}
+	}
+	breaks := func(with string) func(string) string {
+		return func(text string) string { return strings.ReplaceAll(text, "\n", with) }
+	}
+	variants := map[string]func(string) string{
+		"clean": breaks("\n"), "crlf": breaks("\r\n"), "cr": breaks("\r"), "blank lines": breaks(" \n\n\t\n"),
+		"no last line end": strings.TrimSpace, "gzip": zipped,
+		"bom": encoded(unicode.UTF8BOM), "latin-1": encoded(charmap.ISO8859_1),
+		"utf-16":         encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		"utf-16, no bom": encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
+		"utf-32":         encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
+	}
+	for format, text := range samples {
+		for name, vary := range variants {
+			got := strings.Replace(brief(t, vary(text), history.Options{}), ")/⊥", ")", 1)
+			if want := `adt: memory; init: ⊥; 1: w_7("é"); 2: r_7/"é"`; got != want {
+				t.Errorf("%s, %s: got %s", format, name, got)
+			}
+		}
+	}
+}
+
+func TestBadInputNamesLineAndCause(t *testing.T) {
+	const head = "{\"adt\": \"memory\"}\n"
+	event := func(fields string) string { return head + `{"process": 1, "op": "r", ` + fields + "}\n" }
+	for _, c := range []struct{ text, want string }{
+		{"", "f:1: the file is empty"},
+		{"# nothing\n", "f:1: the file holds no history"},
+		{"hello\n", `f:1: "hello" starts no known format`},
+		{"PK\x03\x04", "f: this is a zip file"},
+		{"adt: memory\np: w(\"é\") w(\"\xe9\")\n", "f:2: the file mixes UTF-8"},
+		{`{"events": []}`, "f:1: the history names no data type"},
+		{"{\n\"adt\": \"que\"}", `f:2: unknown type "que": did you mean "queue"?`},
+		{`{"adt": "window:0"}`, "f:1: type \"window:0\": a window needs a size"},
+		{`{"adt": "queue", "init": 3}`, "f:1: a queue starts empty"},
+		{`{"adt": "log", "version": 2}`, "f:1: the trace has version 2"},
+		{`{"adt": "log", "event": []}`, `f:1: unknown field "event": did you mean "events"?`},
+		{`{"adt": "log", "expect": {"sc": true}}`, `f:1: "sc" must be "holds" or "violated"`},
+		{"{\"adt\": \"log\", \"events\": []}\n{}", "f:2: more follows the end of the trace"},
+		{event(`"uot": 1`), `f:2: unknown field "uot": did you mean "out"?`},
+		{event(`"output": 1`), `f:2: unknown field "output": did you mean "out"?`},
+		{event(`"out": 1, "out": 2`), `f:2: the field "out" stands twice`},
+		{event(`"out": 1,`), "f:2: not valid JSON"},
+		{event(`"args": 1`), `f:2: "args" must be a list`},
+		{event(`"args": [1]`), "f:2: event 1.1: r takes 0 arguments, not 1"},
+		{event(`"status": "info"`), `f:2: "status" must be "ok", "fail" or "unknown"`},
+		{event(`"start": 2, "end": 1`), "f:2: event 1.1: it ends before it starts"},
+		{event(`"start": 1.5`), `f:2: "start" must be a 64-bit integer or an RFC 3339 time`},
+		{event(`"start": 1, "end": "2020-01-01T00:00:00Z"`), "f:2: some times are integers and some are dates"},
+		{event(`"after": ["2.1"]`), `f:2: event 1.1: it comes after "2.1", and no event has that id`},
+		{event(`"after": ["1.1"]`), "f:2: the program order has a cycle: 1.1 -> 1.1"},
+		{event(`"out": 0`) + `{"process": 2, "op": "r", "id": "1.1"}`, "f:3: event 1.1: its id is taken by another event (line 2)"},
+		{event(`"out": ` + strings.Repeat("[", 200) + strings.Repeat("]", 200)), "f:2: a value nests deeper than the limit"},
+		{head + `{"op": "r"}`, `f:2: the event has no "process"`},
+		{"adt: queue\np: psuh(1)\n", `f:2: event p.1: queue has no operation "psuh": did you mean "push"?`},
+		{"adt: memory\np: w_c/1\n", "f:2: event p.1: w takes 1 argument, not 0"},
+		{"adt: memory\np: w(1)/2\n", "f:2: event p.1: w returns nothing"},
+		{"adt: counter\np: add(1.5)\n", "f:2: event p.1: a counter adds integers"},
+		{"adt: queue\np: pop/1*\n", "f:2: event p.1: only a pure query can repeat forever"},
+		{"adt: memory\np: r/0* r/0\n", "f:2: event p.2: it follows an event that repeats forever"},
+		{"adt: memory\np: r/0*\nq: r/0\norder: p.1 -> q.1\n", "f:3: event q.1: it cannot come after p.1"},
+		{"adt: memory\np: r r\norder: p.2 -> p.1\n", "f:2: the program order has a cycle: p.1 -> p.2 -> p.1"},
+		{"adt: memory\np: r\n\norder: p.1 -> q.1\n", `f:4: the order names "q.1"`},
+		{"adt: memory\np: r/(1 2)\n", `f:2: expected a comma or ")" at "2)"`},
+		{"adt: memory\nexpect: sc !sc\n", "f:2: sc is expected both"},
+		{"w(1,1,0,7)\nr(1,1,0,7)\n", "f:2: transaction 7 has more than one operation"},
+		{"w(1,1,0,7)\nr(1,1,0)\n", `f:2: "r(1,1,0)" is not w(key,value,session,txn)`},
+		{"0 :ok :read 1\n0 :okay :read 1\n", "f:2: the operation's :type is"},
+		{"0 :ok :read 1\ngarbage\n", `f:2: "garbage" is not an operation`},
+		{"{:type :ok :f :read :value 1 :process 0\n{:type :ok :f :read :value 1 :process 0}\n", "f:1: this operation is still open"},
+		{"{:type :ok :f :read :process 0}\n", "f:1: the :ok of a :read has no :value"},
+	} {
+		_, err := read(t, c.text, history.Options{})
+		if _, located := errors.AsType[*history.Error](err); !located || !strings.HasPrefix(err.Error(), c.want) {
+			t.Errorf("%.80q:\n got %v\nwant %s", c.text, err, c.want)
+		}
+	}
+}
+
+func TestCutFiles(t *testing.T) {
+	for _, c := range []struct{ text, want string }{
+		{"{\"adt\": \"log\", \"events\": [{\"process\": 1, \"op\": \"r\"},\n{\"process\": 1, \"o", "adt: log; 1: r"},
+		{"{\"adt\": \"log\"}\n{\"process\": 1, \"op\": \"r\"", "adt: log"},
+		{"adt: log\np: r/() r/(1,", "adt: log"},
+		{"w(1,1,0,0)\nr(1,1,0,1", "adt: memory; 0: w_1(1)"},
+		{"[{:type :invoke :f :write :value 1 :process 0}\n {:type :ok :f :wri", "adt: memory; init: ⊥; 0.1?: w(1)"},
+		{"0 :ok :write 1\n0 :ok :cas [1", "adt: memory; init: ⊥; 0: w(1)"},
+		{"0 :ok :write 1\n0 :ok :read ni", "adt: memory; init: ⊥; 0: w(1)"},
+		{"0 :ok :write 1\n0 :o", "adt: memory; init: ⊥; 0: w(1)"},
+	} {
+		if _, err := read(t, c.text, history.Options{}); !errors.Is(err, history.ErrCut) || !strings.HasPrefix(err.Error(), "f:2:") {
+			t.Errorf("%q: %v, want it cut off on line 2", c.text, err)
+		}
+		if got := brief(t, c.text, history.Options{AllowCut: true}); got != c.want {
+			t.Errorf("%q: got %s, want %s", c.text, got, c.want)
+		}
+	}
+	whole := zipped(samples["history.txt"])
+	if _, err := read(t, whole[:len(whole)-4], history.Options{}); !errors.Is(err, history.ErrCut) {
+		t.Errorf("a cut gzip stream: %v", err)
+	}
+}
+
+func TestProgramOrderBypassesWhatDidNotComplete(t *testing.T) {
+	h, err := read(t, `{"adt": "log"}
+{"process": "b", "op": "r", "after": ["a.2"]}
+{"process": "a", "op": "r"}
+{"process": "a", "op": "append", "args": [1], "status": "unknown", "after": ["x"]}
+{"process": "a", "op": "r", "status": "fail"}
+{"process": "a", "op": "r"}
+{"process": "c", "op": "r", "id": "x"}`, history.Options{})
+	fixture.Must(t, err)
+	var got []string
+	for i, direct := range h.ProgramOrder() {
+		got = append(got, h.ID(i))
+		for _, j := range direct {
+			got[len(got)-1] += "<" + h.ID(int(j))
+		}
+	}
+	if want := "[a.1 x a.2<a.1<x b.1<a.1<x a.4<a.1<x]"; fmt.Sprint(got) != want {
+		t.Errorf("got %v, want %s", got, want)
+	}
+}
+
+func TestFinalReads(t *testing.T) {
+	h, err := read(t, `{"adt": "memory"}
+{"process": 1, "op": "r", "key": "c", "out": 0}
+{"process": 1, "op": "w", "key": "a", "args": [1]}
+{"process": 1, "op": "r", "key": "a", "out": 1}
+{"process": 1, "op": "r", "key": "b", "out": 0}
+{"process": 1, "op": "r", "key": "a", "out": 2}
+{"process": 1, "op": "w", "key": "a", "args": [3], "status": "fail"}
+{"process": 2, "op": "r", "key": "a", "out": 1}
+{"process": 2, "op": "r", "key": "b", "status": "unknown"}`, history.Options{})
+	fixture.Must(t, err)
+	h, err = h.WithFinalReads()
+	fixture.Must(t, err)
+	var b strings.Builder
+	fixture.Must(t, h.WriteText(&b, true))
+	if want := "1: r_c/0 w_a(1) r_a/1 r_b/0 r_a/2 r_b/0* r_a/2*\n2: r_a/1\n"; !strings.Contains(b.String(), want) {
+		t.Errorf("got\n%swant\n%s", b.String(), want)
+	}
+}
+
+func TestConvertingKeepsTheHistory(t *testing.T) {
+	for _, name := range fixture.Types {
+		fixture.Shape{Type: builtin.Must(name), Events: 8}.Each(t, 100, func(m *model.History) {
+			var first, second, text strings.Builder
+			fixture.Must(t, m.Source.WriteJSON(&first))
+			fixture.Must(t, fixture.Parse(t, first.String()).Source.WriteJSON(&second))
+			if first.String() != second.String() {
+				t.Errorf("JSON changed from\n%s to\n%s", &first, &second)
+			}
+			if m.Source.WriteText(&text, false) != nil {
+				return
+			}
+			again := fixture.Parse(t, text.String())
+			for _, c := range fixture.Applicable(m) {
+				if fixture.Holds(t, m, c) != fixture.Holds(t, again, c) {
+					t.Errorf("%s differs between\n%s and\n%s", c, &first, &text)
+				}
+			}
+		})
+	}
+}
+
+func TestJSONLosesNothing(t *testing.T) {
+	const trace = `{"version":1,"adt":"window:2","init":"x","expect":{"sc":"holds"},"meta":{"a":1},"annotations":[
+{"text":"split","start":"2020-01-01T00:00:00Z"}],"events":[
+{"id":"first","process":7,"op":"w","key":[1],"args":[123456789012345678901234567890],"out":"ok","start":"2020-01-01T00:00:00.000000001Z","status":"unknown","meta":"m"},
+{"process":"07","op":"r","out":null,"after":["first"],"forever":true}]}
+`
+	var b strings.Builder
+	fixture.Must(t, fixture.Parse(t, trace).Source.WriteJSON(&b))
+	if b.String() != trace {
+		t.Errorf("got\n%s", &b)
+	}
+	if err := fixture.Parse(t, trace).Source.WriteText(&b, false); err == nil || !strings.Contains(err.Error(), "cannot say times, unknown outcomes, ids, meta or annotations") {
+		t.Errorf("as text: %v", err)
+	}
+}
+
+func TestNotationSpellsEveryValue(t *testing.T) {
+	const text = `adt: memory; "adt": w_"a b"(nil1) w_-1.5("nil") w_1.5((1,(),{:})) r_(1,2)/{"a":[1]} r_"1"/"#"; "p:q": r_true/⊥*`
+	if got := brief(t, strings.ReplaceAll(text, "; ", "\n"), history.Options{}); got != text {
+		t.Errorf("got %s", got)
+	}
+}
