@@ -1,6 +1,4 @@
 version: "2"
-run:
-  build-tags: [z3]
 linters:
   default: standard
   enable:

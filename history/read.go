@@ -9,11 +9,13 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/adt/types"
 	"github.com/ccverify/ccverify/history/internal/source"
 	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/script"
 )
 
 // Options override what a file says, or what is detected. The zero value overrides nothing.
@@ -110,6 +112,8 @@ func (rd *reader) dataType() (adt.Type, error) {
 	case rd.opts.ADT != "":
 		rd.typ, err = types.Named(rd.opts.ADT, rd.init)
 		rd.adtLine = 0
+	case script.Is(rd.adtName):
+		rd.typ, err = script.Load(rd.adtName, filepath.Dir(rd.File), rd.init)
 	case rd.adtName != "":
 		rd.typ, err = types.Named(rd.adtName, rd.init)
 	default:

@@ -1,14 +1,19 @@
-// Package types gives the built-in data types by name.
+// Package types gives the built-in and the scripted data types by name.
 package types
 
 import (
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/script"
 )
 
 // Named returns the type that a trace's adt field would name: memory, register, window:K, queue,
-// stack, counter, set or log. A nil init keeps the default initial value.
+// stack, counter, set, log, or the path of a Starlark file that ends in .star. A nil init keeps the
+// default initial value.
 func Named(name string, init *adt.Value) (adt.Type, error) {
+	if script.Is(name) {
+		return script.Load(name, "", init)
+	}
 	t, err := builtin.Named(name, init)
 	if err != nil {
 		return nil, err

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/report"
+	"github.com/ccverify/ccverify/internal/solver"
 	"github.com/ccverify/ccverify/internal/whole"
 )
 
@@ -132,15 +134,33 @@ func (c *checker) file(file string) (exit, error) {
 	}
 	code := c.judge(m, results)
 	if c.certificate != "" {
-		if err := whole.Write(c.certificate, certificate.New(m, results, c.input.finalReads).Write); err != nil {
-			complain(c.cmd, err.Error())
-			code = worse(code, exitUsage)
-		}
+		code = worse(code, c.certify(ctx, m, results, opts))
 	}
 	if c.json {
 		return code, report.JSON(c.cmd.OutOrStdout(), file, m, results)
 	}
 	return code, nil
+}
+
+func (c *checker) certify(ctx context.Context, m *model.History, results []*decide.Result, opts decide.Options) exit {
+	saved, code := certificate.New(m, results, c.input.finalReads), exitOK
+	for _, r := range results {
+		if r.Verdict != criterion.Violated || opts.Backend.Refute == nil {
+			continue
+		}
+		if err := saved.AddDRAT(ctx, m, r, opts); errors.Is(err, solver.ErrSatisfiable) {
+			*r = decide.Result{Criterion: r.Criterion, Fault: err}
+			delete(saved.Results, r.Criterion)
+			code = c.judge(m, []*decide.Result{r})
+		} else if err != nil {
+			complain(c.cmd, fmt.Sprintf("warning: the certificate has no DRAT proof for %s: %v", r.Criterion, err))
+		}
+	}
+	if err := whole.Write(c.certificate, saved.Write); err != nil {
+		complain(c.cmd, err.Error())
+		return worse(code, exitUsage)
+	}
+	return code
 }
 
 func (c *checker) judge(m *model.History, results []*decide.Result) exit {

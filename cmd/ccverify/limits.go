@@ -15,6 +15,7 @@ import (
 
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/solver"
 )
 
@@ -39,7 +40,7 @@ func (l *limitFlags) start(ctx context.Context) (context.Context, *limit.Budget,
 // isLimit reports whether err says that work was stopped, rather than that something is wrong.
 func isLimit(err error) bool {
 	_, memory := errors.AsType[*limit.MemoryError](err)
-	return memory || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, errInterrupted)
+	return memory || errors.Is(err, model.ErrStatesUnknown) || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, errInterrupted)
 }
 
 // engineFlags say how to decide.

@@ -74,7 +74,7 @@ func rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(checkCommand("check"), verifyCommand(), convertCommand())
+	root.AddCommand(checkCommand("check"), verifyCommand(), encodeCommand(), convertCommand())
 	return root
 }
 

@@ -40,6 +40,7 @@ type entry struct {
 	Witness     *witness            `json:"witness,omitzero"`
 	Core        []string            `json:"core,omitzero"`
 	CoreMinimal bool                `json:"core_minimal,omitzero"`
+	DRAT        *drat               `json:"drat,omitzero"`
 }
 
 // New gathers the evidence in the results. One that failed an internal check is left out.

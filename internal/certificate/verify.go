@@ -108,7 +108,7 @@ func (v *verifier) entry(c criterion.Criterion, e *entry) (string, error) {
 	return "", proofs.Rejection(fmt.Sprintf("the verdict %q comes with no evidence for it", spell.Clip(string(e.Verdict))))
 }
 
-func (v *verifier) violation(c criterion.Criterion, e *entry) (string, error) {
+func (v *verifier) violation(c criterion.Criterion, e *entry) (detail string, err error) {
 	core := v.resolver.events(e.Core)
 	if v.resolver.err != nil {
 		return "", v.resolver.err
@@ -125,7 +125,10 @@ func (v *verifier) violation(c criterion.Criterion, e *entry) (string, error) {
 	} else if holds {
 		return "", proofs.Rejection("the outputs of the core can all be explained, as " + method + " shows")
 	}
-	detail := fmt.Sprintf("%s finds the core of %s violated", method, spell.Count(len(core), "output"))
+	detail = fmt.Sprintf("%s finds the core of %s violated", method, spell.Count(len(core), "output"))
+	if e.DRAT != nil {
+		defer func() { detail += "; its DRAT proof was not checked here" }()
+	}
 	if !e.CoreMinimal {
 		return detail, nil
 	}

@@ -1,6 +1,7 @@
 package decide_test
 
 import (
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +12,8 @@ import (
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/proofs"
+	"github.com/ccverify/ccverify/internal/solver"
 )
 
 func check(t testing.TB, m *model.History, opts decide.Options, criteria ...criterion.Criterion) []*decide.Result {
@@ -39,13 +42,33 @@ func matchVectors(t testing.TB, vectors []fixture.Vector, opts decide.Options) {
 	}
 }
 
-func TestVectors(t *testing.T) {
-	for _, engine := range []decide.Engine{decide.SAT, decide.Exhaustive} {
-		t.Run(string(engine), func(t *testing.T) {
-			t.Parallel()
-			matchVectors(t, fixture.Vectors(t), decide.Options{Engine: engine})
-		})
-	}
+func TestVectorsByExhaustiveSearch(t *testing.T) {
+	t.Parallel()
+	matchVectors(t, fixture.Vectors(t), decide.Options{Engine: decide.Exhaustive})
+}
+
+// Outside solvers take minutes over all the vectors, mostly in starting up. They get the paper's and
+// a sample of the rest, unless CCVERIFY_ALL_VECTORS is set.
+func TestConformance(t *testing.T) {
+	fixture.EachBackend(t, func(t *testing.T, backend solver.Backend) {
+		var vectors []fixture.Vector
+		for i, v := range fixture.Vectors(t) {
+			if i < 14 || i%30 == 0 || backend.Name == solver.Gini.Name || os.Getenv("CCVERIFY_ALL_VECTORS") != "" {
+				vectors = append(vectors, v)
+			}
+		}
+		opts := decide.Options{Engine: decide.SAT, Backend: backend}
+		matchVectors(t, vectors, opts)
+		// The vectors have no times, unknown outcomes or cas.
+		tally := fixture.Tally{}
+		for _, name := range []string{"memory", "counter", "set"} {
+			fixture.Shape{Type: builtin.Must(name), Events: 7}.Each(t, 8, func(m *model.History) {
+				for _, r := range check(t, m, opts, fixture.Applicable(m)...) {
+					tally.Compare(t, m, r.Criterion, proofs.Finding{Witness: r.Witness, Core: r.Core})
+				}
+			})
+		}
+	})
 }
 
 func TestHierarchyAndMinimalCores(t *testing.T) {

@@ -22,8 +22,9 @@ func (n unary) reaches(v int64) lit {
 // sumIs adds that the terms sum to total if guard is true. Within a run the weights have one sign
 // and each literal implies the one before it, so a run is already a number in unary.
 func (f *Formula) sumIs(guard lit, runs [][]solver.Term, total int64) {
-	if f.Integers {
-		f.SumIs(guard, slices.Concat(runs...), total)
+	// Z3's arithmetic beats the unary form where weights differ, and loses to it in counting many ones.
+	if terms := slices.Concat(runs...); f.Integers && (len(terms) <= 16 || slices.ContainsFunc(terms, func(t solver.Term) bool { return t.Weight != 1 && t.Weight != -1 })) {
+		f.SumIs(guard, terms, total)
 		return
 	}
 	zero := unary{[]int64{0}, []lit{yes}}

@@ -76,7 +76,7 @@ func (a *Account) Close() {
 // It is the backstop for what no Account covers, such as the clauses a solver learns.
 func Watch(ctx context.Context, bytes int64) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancelCause(ctx)
-	base := heap()
+	base := Heap()
 	go func() {
 		tick := time.NewTicker(50 * time.Millisecond)
 		defer tick.Stop()
@@ -86,11 +86,11 @@ func Watch(ctx context.Context, bytes int64) (context.Context, context.CancelFun
 				return
 			case <-tick.C:
 			}
-			if heap()-base <= bytes {
+			if Heap()-base <= bytes {
 				continue
 			}
 			runtime.GC()
-			if heap()-base > bytes {
+			if Heap()-base > bytes {
 				cancel(&MemoryError{What: "the work", Limit: bytes})
 			}
 		}
@@ -98,7 +98,8 @@ func Watch(ctx context.Context, bytes int64) (context.Context, context.CancelFun
 	return ctx, func() { cancel(nil) }
 }
 
-func heap() int64 {
+// Heap returns the bytes in use on the heap, garbage included.
+func Heap() int64 {
 	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 	metrics.Read(sample)
 	return int64(sample[0].Value.Uint64())

@@ -12,6 +12,7 @@ import (
 	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/internal/proofs"
+	"github.com/ccverify/ccverify/internal/script"
 	"github.com/ccverify/ccverify/internal/spell"
 )
 
@@ -124,4 +125,10 @@ func finalStates(m *model.History, w *proofs.Witness) string {
 	return "final state: " + strings.Join(states, ", ")
 }
 
-func stateText(m *model.History, q adt.Value) string { return spell.Clip(notation.Output(m.Type, q)) }
+func stateText(m *model.History, q adt.Value) string {
+	if _, scripted := m.Type.(*script.Type); scripted {
+		text, _ := q.Text()
+		return spell.Clip(text)
+	}
+	return spell.Clip(notation.Output(m.Type, q))
+}

@@ -2,8 +2,13 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
+
+	shellwords "github.com/mattn/go-shellwords"
+
+	"github.com/ccverify/ccverify/internal/spell"
 )
 
 // Solver decides one formula, again and again as it grows.
@@ -39,6 +44,8 @@ type Backend struct {
 	Integers bool
 	// New returns a solver for f.
 	New func(f *Formula) Solver
+	// Refute, if set, returns a DRAT proof that f has no model.
+	Refute func(ctx context.Context, f *Formula) (string, error)
 }
 
 // Error says that a solver could not be run, or did not answer as a solver should.
@@ -50,10 +57,29 @@ type Error struct {
 
 func (e *Error) Error() string { return "solver " + e.Solver + ": " + e.Problem + "; " + e.Advice }
 
+var errGaveUp = errors.New("the solver gave up")
+
 // Named returns the back end that --sat names. The empty name is gini.
 func Named(name string) (Backend, error) {
-	if name == "" || strings.EqualFold(name, Gini.Name) {
+	kind, command, _ := strings.Cut(name, ":")
+	switch kind = strings.ToLower(kind); {
+	case kind == "exec":
+		argv, err := shellwords.Parse(command)
+		if err != nil || len(argv) == 0 {
+			return Backend{}, fmt.Errorf("the solver %q needs a command with its quotes closed, as in exec:kissat -q", name)
+		}
+		p, err := findProgram(name, "check its name and the PATH", argv...)
+		return p.dimacs(), err
+	case command != "":
+	case kind == "" || kind == Gini.Name:
 		return Gini, nil
+	case kind == "z3":
+		return z3Backend()
+	case kind == "cadical":
+		p, err := findProgram(kind, "install it (on Debian: apt-get install cadical)", kind, "-q")
+		backend := p.dimacs()
+		backend.Refute = p.refute
+		return backend, err
 	}
-	return Backend{}, fmt.Errorf("unknown solver %q: expected gini", name)
+	return Backend{}, fmt.Errorf("unknown solver %q: %s", name, spell.Hint(name, []string{"gini", "z3", "cadical", "exec:COMMAND"}))
 }

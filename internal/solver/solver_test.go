@@ -12,11 +12,6 @@ import (
 	"github.com/ccverify/ccverify/internal/solver"
 )
 
-func eachBackend(t *testing.T, test func(*testing.T, solver.Backend)) {
-	t.Helper()
-	test(t, solver.Gini)
-}
-
 const variables = 8
 
 // satisfiable tries every assignment.
@@ -40,8 +35,8 @@ func satisfies(model solver.Model, clauses [][]solver.Lit, assume []solver.Lit) 
 
 // The sequences go on well after the clauses alone have no model, where gini would end the process.
 func TestRandomCallsAgreeWithBruteForce(t *testing.T) {
-	eachBackend(t, func(t *testing.T, backend solver.Backend) {
-		sequences, answers := 12, map[bool]int{}
+	fixture.EachBackend(t, func(t *testing.T, backend solver.Backend) {
+		sequences, answers := 30, map[bool]int{}
 		if backend.Name == solver.Gini.Name {
 			sequences = 1000
 		}
@@ -102,7 +97,7 @@ func pigeons(t *testing.T) *solver.Formula {
 }
 
 func TestSolvingStopsWithItsContext(t *testing.T) {
-	eachBackend(t, func(t *testing.T, backend solver.Backend) {
+	fixture.EachBackend(t, func(t *testing.T, backend solver.Backend) {
 		for _, wait := range []time.Duration{0, 50 * time.Microsecond, 100 * time.Millisecond} {
 			s := backend.New(pigeons(t))
 			ctx, cancel := context.WithTimeout(t.Context(), wait)
