@@ -5,9 +5,11 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"os"
 
 	"github.com/ccverify/ccverify"
 	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/adt/types"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
 )
@@ -81,4 +83,23 @@ func ExampleVerify() {
 	}
 	fmt.Println(ccverify.Verify(ctx, h, &saved, ccverify.Options{}))
 	// Output: map[cc:holds ccv:violated] <nil>
+}
+
+func ExampleSeparate() {
+	queue, err := types.Named("queue", nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	h, err := ccverify.Separate(context.Background(), queue, []criterion.Criterion{criterion.CC}, []criterion.Criterion{criterion.SC}, ccverify.Bounds{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := h.WriteText(os.Stdout, false); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// adt: queue
+	// expect: !sc cc ccv wcc pc suc
+	// p1: push(1) pop/⊥
+	// p2: pop/⊥
 }

@@ -57,7 +57,7 @@ func (run *jepsenRun) addCall(c *jepsenCall, t adt.Type) error {
 	if strings.EqualFold(c.f, "drain") && (family == builtin.Queue || family == builtin.Stack) {
 		return run.addDrain(e, got)
 	}
-	op, err := findOperation(t, t.Operations(), c.f)
+	op, err := builtin.Find(t, c.f)
 	if err != nil {
 		return err
 	}

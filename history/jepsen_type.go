@@ -57,7 +57,7 @@ func (run *jepsenRun) inferType() (string, error) {
 func (run *jepsenRun) valuesFit(t *builtin.Type) bool {
 	keyed := run.keyed(t)
 	for _, c := range run.calls {
-		op, err := findOperation(t, t.Operations(), c.f)
+		op, err := builtin.Find(t, c.f)
 		if err != nil {
 			continue
 		}
@@ -82,7 +82,7 @@ func (run *jepsenRun) valuesFit(t *builtin.Type) bool {
 func (run *jepsenRun) keyed(t *builtin.Type) bool {
 	evidence := false
 	for _, c := range run.calls {
-		op, err := findOperation(t, t.Operations(), c.f)
+		op, err := builtin.Find(t, c.f)
 		v := c.argument()
 		if (err != nil || op.Arity == 0 || !c.hasAsked && !c.hasAnswer) && c.status != OK {
 			if v = c.asked; v == (adt.Value{}) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/spell"
@@ -49,8 +50,7 @@ func (rd *reader) readNotation() error {
 	if err != nil {
 		return err
 	}
-	operations := t.Operations()
-	known := func(op string) bool { _, err := findOperation(t, operations, op); return err == nil }
+	known := func(op string) bool { _, err := builtin.Find(t, op); return err == nil }
 	for i, e := range n.events {
 		if strings.Contains(e.Op, "_") {
 			e.SplitKey(known)

@@ -3,7 +3,6 @@ package history
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/ccverify/ccverify/adt"
@@ -17,14 +16,14 @@ func (h *History) finish(t adt.Type) (*History, error) {
 		return nil, h.errorAt(0, errors.New("the history has no data type"))
 	}
 	h.typ = t
-	b, operations := builtin.Of(t), t.Operations()
+	b := builtin.Of(t)
 	resolved := make([]*adt.Operation, len(h.ops.values))
 	looping := make([]bool, len(h.processes.values))
 	outputs, odd := 0, -1
 	for i := range h.records {
 		r := &h.records[i]
 		if resolved[r.op] == nil {
-			op, err := findOperation(t, operations, h.ops.values[r.op])
+			op, err := builtin.Find(t, h.ops.values[r.op])
 			if err != nil {
 				return nil, h.errorIn(i, err)
 			}
@@ -60,23 +59,6 @@ func (h *History) finish(t adt.Type) (*History, error) {
 		return nil, err
 	}
 	return h, nil
-}
-
-// findOperation resolves a name in any letter case, and the other names of built-in operations.
-func findOperation(t adt.Type, operations []adt.Operation, name string) (*adt.Operation, error) {
-	canonical := builtin.Of(t).Canonical(adt.Input{Op: strings.ToLower(strings.TrimSpace(name))}).Op
-	i := slices.IndexFunc(operations, func(op adt.Operation) bool { return op.Name == name })
-	if i < 0 {
-		i = slices.IndexFunc(operations, func(op adt.Operation) bool { return strings.EqualFold(op.Name, canonical) })
-	}
-	if i >= 0 {
-		return &operations[i], nil
-	}
-	var names []string
-	for _, op := range operations {
-		names = append(names, op.Name)
-	}
-	return nil, fmt.Errorf("%s has no operation %q: %s", t.Name(), spell.Clip(name), spell.Hint(name, names))
 }
 
 // supplyArguments fills in what a short form leaves out: inc is add(1).

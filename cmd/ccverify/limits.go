@@ -51,10 +51,14 @@ type engineFlags struct {
 
 func (e *engineFlags) register(cmd *cobra.Command) {
 	e.limitFlags.register(cmd)
-	cmd.Flags().StringVar(&e.sat, "sat", "gini", "the solver's `NAME`: gini, z3, cadical or exec:COMMAND")
-	complete(cmd, "sat", "gini", "z3", "cadical", "exec:")
+	solverFlag(cmd, &e.sat)
 	cmd.Flags().StringVar(&e.engine, "engine", "auto", "the engine's `NAME`: auto, sat (one formula a criterion) or exhaustive")
 	complete(cmd, "engine", "auto", "sat", "exhaustive")
+}
+
+func solverFlag(cmd *cobra.Command, into *string) {
+	cmd.Flags().StringVar(into, "sat", "gini", "the solver's `NAME`: gini, z3, cadical or exec:COMMAND")
+	complete(cmd, "sat", "gini", "z3", "cadical", "exec:")
 }
 
 func (e *engineFlags) options() (opts decide.Options, err error) {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/spell"
 )
 
@@ -55,10 +56,14 @@ func execute(ctx context.Context, root *cobra.Command) exit {
 		return code
 	}
 	complain(root, err.Error())
-	if isLimit(err) {
+	switch {
+	case isLimit(err):
 		return exitUnknown
+	case decide.IsFault(err):
+		return exitInternal
+	default:
+		return exitUsage
 	}
-	return exitUsage
 }
 
 func complain(cmd *cobra.Command, message string) {
@@ -74,7 +79,7 @@ func rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(checkCommand("check"), verifyCommand(), encodeCommand(), convertCommand())
+	root.AddCommand(checkCommand("check"), verifyCommand(), encodeCommand(), convertCommand(), separateCommand(), simulateCommand(), reproduceCommand())
 	return root
 }
 

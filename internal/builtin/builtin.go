@@ -3,6 +3,7 @@ package builtin
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -156,3 +157,40 @@ func (t *Type) Canonical(in adt.Input) adt.Input {
 // Overwrites reports whether op is a write, of which K in a row determine the state
 // whatever came before them.
 func (t *Type) Overwrites(op string) bool { return t.K > 0 && op == "w" }
+
+// Choose returns the named operations of any type. By default those are all of them, less the
+// variants that a built-in type has beside its main update and query.
+func Choose(t adt.Type, names []string) ([]adt.Operation, error) {
+	if len(names) == 0 {
+		return slices.DeleteFunc(slices.Clone(t.Operations()), func(op adt.Operation) bool {
+			return Of(t).Family != "" && slices.Contains([]string{"cas", "hd", "rh", "top", "contains", "size"}, op.Name)
+		}), nil
+	}
+	wanted := map[string]bool{}
+	for _, name := range names {
+		op, err := Find(t, name)
+		if err != nil {
+			return nil, err
+		}
+		wanted[op.Name] = true
+	}
+	return slices.DeleteFunc(slices.Clone(t.Operations()), func(op adt.Operation) bool { return !wanted[op.Name] }), nil
+}
+
+// Find resolves the name of an operation of any type, in any letter case.
+func Find(t adt.Type, name string) (*adt.Operation, error) {
+	operations := t.Operations()
+	canonical := Of(t).Canonical(adt.Input{Op: strings.ToLower(strings.TrimSpace(name))}).Op
+	i := slices.IndexFunc(operations, func(op adt.Operation) bool { return op.Name == name })
+	if i < 0 {
+		i = slices.IndexFunc(operations, func(op adt.Operation) bool { return strings.EqualFold(op.Name, canonical) })
+	}
+	if i >= 0 {
+		return &operations[i], nil
+	}
+	var names []string
+	for _, op := range operations {
+		names = append(names, op.Name)
+	}
+	return nil, fmt.Errorf("%s has no operation %q: %s", t.Name(), spell.Clip(name), spell.Hint(name, names))
+}

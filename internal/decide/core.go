@@ -65,7 +65,7 @@ func minimize(suspects []model.ID, try func([]model.ID) (proofs.Finding, error))
 		n := min(holds+stride, (holds+len(suspects)+1)/2, len(suspects)-1)
 		found, err := try(slices.Concat(core, suspects[:n]))
 		switch {
-		case IsFatal(err) || isFault(err):
+		case IsFatal(err) || IsFault(err):
 			return nil, false, err
 		case err != nil:
 			return slices.Concat(core, suspects), false, nil

@@ -186,7 +186,7 @@ func (d *decider) result(ctx context.Context, m *model.History, c criterion.Crit
 		return r, nil
 	case IsFatal(err):
 		return nil, err
-	case isFault(err):
+	case IsFault(err):
 		return &Result{Criterion: c, Fault: err}, nil
 	default:
 		return &Result{Criterion: c, Verdict: criterion.Unknown, Reason: err.Error()}, nil
@@ -196,7 +196,8 @@ func (d *decider) result(ctx context.Context, m *model.History, c criterion.Crit
 // faultError says that an engine's claim failed its check.
 type faultError struct{ error }
 
-func isFault(err error) bool {
+// IsFault reports whether err says that an internal check failed.
+func IsFault(err error) bool {
 	_, is := errors.AsType[faultError](err)
 	return is
 }

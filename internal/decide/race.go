@@ -112,7 +112,7 @@ func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion
 		switch t := r.task; {
 		case IsFatal(r.err):
 			settle(r.outcome, func(criterion.Criterion) bool { return true })
-		case isFault(r.err):
+		case IsFault(r.err):
 			settle(r.outcome, func(c criterion.Criterion) bool { return b.reaches(t, c) })
 		case r.err != nil:
 			for _, c := range b.open {

@@ -23,7 +23,7 @@ func TestReductionsChangeNoVerdict(t *testing.T) {
 			fixture.Shape{Type: builtin.Must(name), Events: 5}.Each(t, 300, func(m *model.History) {
 				for _, c := range fixture.Applicable(m) {
 					if m.Len() <= 7 {
-						w, err := proofs.SearchUnreduced(t.Context(), m, c)
+						w, err := proofs.SearchWhere(t.Context(), m, c, func(proofs.CausalOrder) bool { return true })
 						fixture.Must(t, err)
 						tally.Compare(t, m, c, proofs.Finding{Witness: w, Core: m.Outputs()})
 					}

@@ -190,9 +190,12 @@ func (r *reference) eachCausalOrder(transitive, arbitrated bool, explains func(r
 		return false
 	}
 	place = func(placed set) bool {
+		if placed == r.events {
+			return r.accept == nil || r.accept(CausalOrder{r, causal})
+		}
 		here := r.fingerprint(placed, causal, total, arbitrated)
-		if placed == r.events || failed[here] {
-			return placed == r.events
+		if failed[here] {
+			return false
 		}
 		for e := range (r.events &^ placed).all() {
 			past, open := r.program[e], placed&r.updates
@@ -205,7 +208,7 @@ func (r *reference) eachCausalOrder(transitive, arbitrated bool, explains func(r
 			for p := range past.all() {
 				past |= causal[p]
 			}
-			if r.unreduced {
+			if r.accept != nil {
 				open = placed
 			} else if !r.shown.has(e) {
 				open = 0

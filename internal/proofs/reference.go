@@ -46,8 +46,8 @@ type reference struct {
 
 	events, updates, shown, forever set
 	program                         relation
-	// unreduced lets every event have any causal past, to test that fewer suffice.
-	unreduced bool
+	// accept, if set, has the last word on a causal order. Then every one of them is tried.
+	accept func(CausalOrder) bool
 }
 
 type transition struct {
@@ -59,6 +59,28 @@ type transition struct {
 // steps > 0 it gives up after that many, with ErrTooLarge.
 func Search(ctx context.Context, m *model.History, c criterion.Criterion, steps int) (*Witness, error) {
 	return (&reference{ctx: ctx, m: m, steps: steps}).search(c)
+}
+
+// SearchWhere is Search for a witness whose causal order passes a test, as the paper's propositions
+// ask for. It takes none of Search's shortcuts among causal orders, and so only a few events.
+func SearchWhere(ctx context.Context, m *model.History, c criterion.Criterion, accept func(CausalOrder) bool) (*Witness, error) {
+	return (&reference{ctx: ctx, m: m, accept: accept}).search(c)
+}
+
+// CausalOrder is one that SearchWhere has found to explain the outputs.
+type CausalOrder struct {
+	r      *reference
+	causal relation
+}
+
+// Related reports whether a = b, a → b or b → a.
+func (o CausalOrder) Related(a, b model.ID) bool {
+	return a == b || o.causal[a].has(b) || o.causal[b].has(a)
+}
+
+// ExplainsEachProcess reports whether each process has one linearization of the whole order.
+func (o CausalOrder) ExplainsEachProcess() bool {
+	return o.r.pipelined(o.causal, o.r.processes()) != nil
 }
 
 func (r *reference) search(c criterion.Criterion) (*Witness, error) {
@@ -82,7 +104,7 @@ func (r *reference) search(c criterion.Criterion) (*Witness, error) {
 	for _, e := range m.Counted(c) {
 		r.shown |= only(e)
 	}
-	if r.forever == 0 && !r.unreduced {
+	if r.forever == 0 && r.accept == nil {
 		optional = 0 // in a finite history, taking effect after all else is as good as never
 	}
 	for dropped := set(0); r.step(); dropped = (dropped - optional) & optional {

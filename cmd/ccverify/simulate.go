@@ -1,0 +1,60 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccverify/ccverify/adt/types"
+	"github.com/ccverify/ccverify/internal/simulate"
+)
+
+func simulateCommand() *cobra.Command {
+	var (
+		cfg                       simulate.Config
+		adt, algorithm, broadcast string
+	)
+	cmd := &cobra.Command{
+		Use:   "simulate --adt T --algorithm cc|ccv|ccv-printed",
+		Short: "Run the paper's algorithms and print the trace",
+		Long: `Run replicas of Fig. 4 (cc) or Fig. 5 (ccv) over a simulated network, and print the trace as JSON.
+Time is counted in events, and the same seed gives the same trace.
+
+Two variants are faulty on purpose: --broadcast fifo, and ccv-printed, which is Fig. 5 exactly as
+the paper prints it.`,
+		Example: `  ccverify simulate --adt window:2 --algorithm ccv | ccverify -c ccv -
+  ccverify simulate --adt memory --algorithm cc --broadcast fifo --events 1000 --keys 3 | ccverify -c cc -`,
+		Args: arguments(),
+	}
+	flags := cmd.Flags()
+	typeFlag(cmd, &adt, "memory", "the data `TYPE`")
+	flags.StringVar(&algorithm, "algorithm", "cc", "the `NAME` of what the replicas run: cc, ccv or ccv-printed")
+	complete(cmd, "algorithm", "cc", "ccv", "ccv-printed")
+	flags.StringVar(&broadcast, "broadcast", "causal", "the `ORDER` of delivery: causal or fifo")
+	complete(cmd, "broadcast", "causal", "fifo")
+	flags.IntVar(&cfg.Processes, "processes", 4, "how many replicas")
+	flags.IntVar(&cfg.Events, "events", 100, "how many events")
+	flags.IntVar(&cfg.Keys, "keys", 1, "how many objects")
+	flags.IntVar(&cfg.Values, "values", 0, "write the values 1 to `N` (default 0: all distinct); a counter adds 1")
+	flags.StringSliceVar(&cfg.Ops, "ops", nil, "a `LIST` of the operations to call (default: the type's usual ones)")
+	flags.IntVar(&cfg.Lag, "lag", 12, "the longest delay of a message")
+	flags.IntVar(&cfg.Partitions, "partitions", 0, "how many times the network splits for a while")
+	flags.IntVar(&cfg.Crashes, "crashes", 0, "how many replicas crash, each in the middle of a call")
+	flags.Uint64Var(&cfg.Seed, "seed", 1, "picks the calls and the schedule")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		cfg.Algorithm, cfg.FIFO = simulate.Algorithm(strings.ToLower(algorithm)), strings.EqualFold(broadcast, "fifo")
+		if !cfg.FIFO && !strings.EqualFold(broadcast, "causal") {
+			return fmt.Errorf("unknown broadcast %q: expected causal or fifo", broadcast)
+		}
+		if cfg.Type, err = types.Named(adt, nil); err != nil {
+			return err
+		}
+		h, err := simulate.Run(cmd.Context(), cfg)
+		if err != nil {
+			return err
+		}
+		return h.WriteJSON(cmd.OutOrStdout())
+	}
+	return cmd
+}

@@ -1,0 +1,54 @@
+package decide
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/model"
+)
+
+// Classified is a small history with its verdict on every criterion that applies.
+type Classified struct {
+	*model.History
+	Results []*Result
+}
+
+// Classify decides every criterion that applies to h, and records the verdicts as h's expectations.
+// It is a fault, which IsFault recognizes, unless h satisfies and violates what it is claimed to.
+func Classify(ctx context.Context, h *history.History, satisfies, violates []criterion.Criterion) (*Classified, error) {
+	m := model.Compile(h)
+	criteria, err := Selection{All: true}.For(m)
+	if err != nil {
+		return nil, err
+	}
+	results, err := Check(ctx, m, criteria, Options{})
+	if err = cmp.Or(err, context.Cause(ctx)); err != nil {
+		return nil, err
+	}
+	h.Expect = map[criterion.Criterion]criterion.Verdict{}
+	for _, r := range results {
+		if r.Fault != nil {
+			return nil, r.Fault
+		} else if r.Verdict != criterion.Unknown {
+			h.Expect[r.Criterion] = r.Verdict
+		}
+	}
+	for verdict, claimed := range map[criterion.Verdict][]criterion.Criterion{criterion.Holds: satisfies, criterion.Violated: violates} {
+		if i := slices.IndexFunc(claimed, func(c criterion.Criterion) bool { return h.Expect[c] != verdict }); i >= 0 {
+			return nil, faultError{fmt.Errorf("the search found a history on which %s should be %q, and the verifier does not agree", claimed[i], verdict)}
+		}
+	}
+	return &Classified{m, results}, nil
+}
+
+// Result returns the result for c, or nil if it does not apply.
+func (c *Classified) Result(name criterion.Criterion) *Result {
+	if i := slices.IndexFunc(c.Results, func(r *Result) bool { return r.Criterion == name }); i >= 0 {
+		return c.Results[i]
+	}
+	return nil
+}
