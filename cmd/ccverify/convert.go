@@ -14,30 +14,35 @@ func convertCommand() *cobra.Command {
 		lossy bool
 	)
 	cmd := &cobra.Command{
-		Use:   "convert --to json|text FILE",
+		Use:   "convert --to json|text|plume FILE",
 		Short: "Rewrite a history in another format",
 		Long: `Rewrite a history on standard output. JSON loses nothing. The paper's notation (text) refuses
-what it cannot say, such as times and failures, unless --lossy is given.`,
+what it cannot say, such as times and failures, unless --lossy is given. So does the format of Plume
+and AWDIT, which is for reads and writes of integers.`,
 		Example: `  ccverify convert --to json history.edn > run.json
   ccverify convert --to text --lossy run.json`,
 		Args: arguments("FILE"),
 	}
-	cmd.Flags().StringVar(&to, "to", "json", "the `FORMAT` to write: json or text")
-	complete(cmd, "to", "json", "text")
+	cmd.Flags().StringVar(&to, "to", "json", "the `FORMAT` to write: json, text or plume")
+	complete(cmd, "to", "json", "text", "plume")
 	cmd.Flags().BoolVar(&lossy, "lossy", false, "leave out what the format cannot say")
 	input.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if to = strings.ToLower(to); to != "json" && to != "text" {
-			return fmt.Errorf("unknown format %q for --to: expected json or text", to)
+		if to = strings.ToLower(to); to != "json" && to != "text" && to != "plume" {
+			return fmt.Errorf("unknown format %q for --to: expected json, text or plume", to)
 		}
 		h, err := input.read(cmd.Context(), cmd, args[0])
 		if err != nil {
 			return err
 		}
-		if to == "text" {
+		switch to {
+		case "text":
 			return h.WriteText(cmd.OutOrStdout(), lossy)
+		case "plume":
+			return h.WritePlume(cmd.OutOrStdout(), lossy)
+		default:
+			return h.WriteJSON(cmd.OutOrStdout())
 		}
-		return h.WriteJSON(cmd.OutOrStdout())
 	}
 	return cmd
 }

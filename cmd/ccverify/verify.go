@@ -22,9 +22,9 @@ func verifyCommand() *cobra.Command {
 		Short: "Re-check saved evidence",
 		Long: `Re-check the evidence that --certificate saved, and say exactly what was established.
 
-A witness is replayed against the definition, with no solver. A core is decided again, by the
-exhaustive search where it is small enough. Exit 0 if all is accepted, 1 if anything is rejected,
-and 3 if a limit was reached first.`,
+A witness is replayed against the definition, and a refutation is followed, with no solver. A core
+with no refutation is decided again, by the exhaustive search where it is small enough.
+Exit 0 if all is accepted, 1 if anything is rejected, and 3 if a limit was reached first.`,
 		Example: `  ccverify --certificate run.cert run.json
   ccverify verify run.json run.cert`,
 		Args: arguments("FILE", "CERTIFICATE"),

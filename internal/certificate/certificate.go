@@ -40,6 +40,7 @@ type entry struct {
 	Witness     *witness            `json:"witness,omitzero"`
 	Core        []string            `json:"core,omitzero"`
 	CoreMinimal bool                `json:"core_minimal,omitzero"`
+	Refutation  []step              `json:"refutation,omitempty"`
 	DRAT        *drat               `json:"drat,omitzero"`
 }
 
@@ -56,7 +57,7 @@ func New(m *model.History, results []*decide.Result, finalReads bool) *Certifica
 		e := &entry{Verdict: r.Verdict, Method: r.Method, Reason: r.Reason}
 		switch {
 		case r.Verdict == criterion.Violated:
-			e.Core, e.CoreMinimal = m.Names(r.Core), r.Minimal
+			e.Core, e.CoreMinimal, e.Refutation = m.Names(r.Core), r.Minimal, saveRefutation(m, r.Refutation)
 		case r.Verdict == criterion.Holds && r.ImpliedBy == "":
 			e.Witness = saveWitness(m, r.Witness)
 		case r.Verdict == criterion.Holds:

@@ -119,13 +119,9 @@ func (v *verifier) violation(c criterion.Criterion, e *entry) (detail string, er
 		return "", proofs.Rejection(v.m.Name(core[i]) + " is in the core, but shows no output")
 	}
 	sub := v.m.Restrict(core)
-	holds, method, err := decide.Again(v.ctx, sub, c, v.opts)
-	if err != nil {
+	if detail, err = v.violated(c, e, core, sub); err != nil {
 		return "", err
-	} else if holds {
-		return "", proofs.Rejection("the outputs of the core can all be explained, as " + method + " shows")
 	}
-	detail = fmt.Sprintf("%s finds the core of %s violated", method, spell.Count(len(core), "output"))
 	if e.DRAT != nil {
 		defer func() { detail += "; its DRAT proof was not checked here" }()
 	}
@@ -141,5 +137,23 @@ func (v *verifier) violation(c criterion.Criterion, e *entry) (detail string, er
 			return "", proofs.Rejection("the core is called minimal, but is violated without " + sub.Name(hidden))
 		}
 	}
-	return detail + ", and minimal", nil
+	return detail + "; it is minimal", nil
+}
+
+// violated follows the refutation if there is one, and otherwise decides the core again.
+func (v *verifier) violated(c criterion.Criterion, e *entry, core []model.ID, sub *model.History) (string, error) {
+	outputs := spell.Count(len(core), "output")
+	if len(e.Refutation) == 0 {
+		holds, method, err := decide.Again(v.ctx, sub, c, v.opts)
+		if err == nil && holds {
+			err = proofs.Rejection("the outputs of the core can all be explained, as " + method + " shows")
+		}
+		return fmt.Sprintf("%s finds the core of %s violated", method, outputs), err
+	}
+	refutation := v.resolver.refutation(e.Refutation)
+	if v.resolver.err != nil {
+		return "", v.resolver.err
+	}
+	detail := fmt.Sprintf("a refutation of %s, followed with no solver, shows the core of %s violated", spell.Count(len(e.Refutation), "step"), outputs)
+	return detail, proofs.Follow(v.ctx, v.m.Showing(core), c, refutation, v.opts.Budget)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
+	"github.com/ccverify/ccverify/internal/saturate"
 	"github.com/ccverify/ccverify/internal/solver"
 	"github.com/ccverify/ccverify/internal/spell"
 )
@@ -75,6 +76,8 @@ type Result struct {
 	Minimal bool
 	// Confirmed is set if the reference search, too, finds the core violated.
 	Confirmed bool
+	// Refutation, if the outputs of the core name their sources, is a checked proof of the violation.
+	Refutation *proofs.Refutation
 
 	// Fault is set, and there is no verdict, if an engine's claim failed its check.
 	Fault error
@@ -180,6 +183,9 @@ func (d *decider) result(ctx context.Context, m *model.History, c criterion.Crit
 		if r.Core, r.Minimal, err = d.shrink(ctx, m, c, o); err == nil {
 			r.Confirmed, err = d.confirm(ctx, m, c, r.Core, o.method)
 		}
+		if err == nil {
+			r.Refutation, err = d.refute(ctx, m, c, r.Core, o.Refutation)
+		}
 	}
 	switch {
 	case err == nil:
@@ -219,6 +225,37 @@ func (d *decider) check(ctx context.Context, m *model.History, c criterion.Crite
 		return faultError{fmt.Errorf("the checker rejects the witness that %s gave for %s: %w", method, c, err)}
 	}
 	return err
+}
+
+// follow has the checker follow a refutation that saturation found.
+func (d *decider) follow(ctx context.Context, m *model.History, c criterion.Criterion, r *proofs.Refutation) error {
+	err := proofs.Follow(ctx, m, c, r, d.Budget)
+	if _, rejected := errors.AsType[proofs.Rejection](err); rejected {
+		return faultError{fmt.Errorf("the checker rejects the refutation of %s: %w", c, err)}
+	}
+	return err
+}
+
+// refute returns a refutation that uses only the core, if there is one. The one that came with the
+// verdict, which has been checked and may be nil, serves if the core has not shrunk.
+func (d *decider) refute(ctx context.Context, m *model.History, c criterion.Criterion, core []model.ID, first *proofs.Refutation) (*proofs.Refutation, error) {
+	if first != nil && slices.Equal(first.Reads(), core) {
+		return first, nil
+	}
+	sub := m.Restrict(core)
+	for _, weaker := range []criterion.Criterion{criterion.WCC, criterion.PC, criterion.CM, criterion.CC, criterion.CCv} {
+		if !c.Implies(weaker) || sub.Applies(weaker) != nil {
+			continue
+		}
+		if found, err := saturate.Decide(ctx, sub, weaker, d.Budget); err != nil {
+			break
+		} else if found.Refutation == nil {
+			continue
+		} else if err = d.follow(ctx, sub, c, found.Refutation); err == nil || IsFault(err) {
+			return found.Refutation.Lift(sub), err
+		}
+	}
+	return nil, nil
 }
 
 // confirmedEvents is the most events on which the reference search is asked to confirm a core.

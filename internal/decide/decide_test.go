@@ -134,7 +134,7 @@ func matchTable(t testing.TB, folder, prefix string) {
 }
 
 func TestRecordedRuns(t *testing.T) {
-	for _, prefix := range []string{"etcd", "knossos", "mongodb/tiny", "mongodb/small"} {
+	for _, prefix := range []string{"etcd", "knossos", "mongodb"} {
 		t.Run(prefix, func(t *testing.T) {
 			t.Parallel()
 			matchTable(t, "histories", prefix)

@@ -8,6 +8,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
+	"github.com/ccverify/ccverify/internal/saturate"
 	"github.com/ccverify/ccverify/internal/search"
 )
 
@@ -34,6 +35,14 @@ func (d *decider) plan(m *model.History, wanted []criterion.Criterion) []*task {
 // portfolio plans for a long history.
 func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*task {
 	var tasks []*task
+	for _, c := range saturate.Criteria {
+		if slices.Contains(wanted, c) {
+			tasks = append(tasks, &task{criterion: c, method: "saturation", patience: 10 * time.Second, run: func(ctx context.Context) (outcome, error) {
+				found, err := saturate.Decide(ctx, m, c, d.Budget)
+				return outcome{Finding: found}, err
+			}})
+		}
+	}
 	for _, c := range []criterion.Criterion{criterion.Lin, criterion.SC, criterion.UC} {
 		if slices.Contains(wanted, c) {
 			tasks = append(tasks, restricted(m, c, "search", func(ctx context.Context, sub *model.History) (proofs.Finding, error) {
@@ -43,7 +52,7 @@ func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*t
 	}
 	for _, c := range wanted {
 		t := d.formulaTask(m, c, false)
-		t.patience = time.Second
+		t.patience = 30 * time.Second
 		tasks = append(tasks, t)
 	}
 	return tasks

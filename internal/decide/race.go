@@ -139,13 +139,15 @@ func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion
 	}
 }
 
-// attempt runs a task, and has its witness checked.
+// attempt runs a task, and has its evidence checked.
 func (d *decider) attempt(ctx context.Context, m *model.History, t *task) outcome {
 	d.Progress(string(t.criterion) + ": " + t.method)
 	o, err := t.run(ctx)
 	o.of, o.method, o.err = cmp.Or(o.of, t.criterion), cmp.Or(o.method, t.method), err
 	if err == nil && o.Witness != nil {
 		o.err = d.check(ctx, m, o.of, o.Witness, o.method)
+	} else if err == nil && o.Refutation != nil {
+		o.err = d.follow(ctx, m, o.of, o.Refutation)
 	}
 	return o
 }

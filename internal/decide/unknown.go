@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/saturate"
 )
 
 // errDeclined says that an engine does not fit the history, or had nothing to go on.
@@ -24,7 +25,7 @@ func explainUnknown(ctx context.Context, reasons []error) error {
 		if _, is := errors.AsType[*limit.MemoryError](err); is {
 			memory = true
 		}
-		if text := err.Error(); !errors.Is(err, errDeclined) && !errors.Is(err, context.Canceled) && !slices.Contains(parts, text) {
+		if text := err.Error(); !errors.Is(err, errDeclined) && !errors.Is(err, saturate.ErrUnfit) && !errors.Is(err, context.Canceled) && !slices.Contains(parts, text) {
 			parts = append(parts, text)
 		}
 	}

@@ -8,6 +8,8 @@ type Finding struct {
 	Witness *Witness
 	// Core need not be minimal. The outputs most likely to matter come first.
 	Core []model.ID
+	// Refutation, if the engine gives one, shows why.
+	Refutation *Refutation
 }
 
 // Lift turns a finding on sub, a restriction of m, into one on m.
@@ -15,5 +17,5 @@ func (f Finding) Lift(sub, m *model.History) Finding {
 	if f.Witness != nil {
 		return Finding{Witness: f.Witness.Lift(sub, m)}
 	}
-	return Finding{Core: sub.Lift(f.Core)}
+	return Finding{Core: sub.Lift(f.Core), Refutation: f.Refutation.Lift(sub)}
 }

@@ -43,7 +43,9 @@ func coreLines(m *model.History, r *decide.Result) []string {
 	if !r.Minimal {
 		lines = append(lines, "a limit was reached, so the core may not be minimal")
 	}
-	if !r.Confirmed {
+	if !r.Confirmed && r.Refutation != nil {
+		lines = append(lines, "refutation checked ("+r.Method+")")
+	} else if !r.Confirmed {
 		lines = append(lines, "found by "+r.Method+"; too large for the exhaustive search to confirm")
 	}
 	return lines

@@ -61,7 +61,7 @@ func TestFaultyVariantsAreCaught(t *testing.T) {
 	caught := func(algorithm simulate.Algorithm, fifo bool) bool {
 		for seed := range 2000 {
 			cfg := config("memory", algorithm, 12*seed)
-			if cfg.FIFO, cfg.Processes, cfg.Events, cfg.Lag = fifo, 4, 32, 16; !holds(t, cfg, criterion.WCC) {
+			if cfg.FIFO, cfg.Processes, cfg.Keys, cfg.Events, cfg.Lag = fifo, 4, 2, 32, 16; !holds(t, cfg, criterion.WCC) {
 				return true
 			}
 		}
