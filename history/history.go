@@ -85,7 +85,7 @@ type History struct {
 
 // New builds a history of type t and validates it.
 func New(t adt.Type, events ...Event) (*History, error) {
-	h := &History{}
+	h := &History{store: store{records: make([]record, 0, len(events))}}
 	for i := range events {
 		if err := h.add(&events[i]); err != nil {
 			return nil, err

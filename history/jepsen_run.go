@@ -3,6 +3,7 @@ package history
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/ccverify/ccverify/adt"
@@ -56,7 +57,9 @@ func (run *jepsenRun) take(l jepsenLine) error {
 		return fmt.Errorf("more events than the limit of %d", limit.Events)
 	}
 	if kind == "invoke" || !client || open < 0 {
-		open = len(run.calls)
+		if open = len(run.calls); open == cap(run.calls) {
+			run.calls = slices.Grow(run.calls, open)
+		}
 		run.calls = append(run.calls, jepsenCall{process: process, f: f, start: run.clock, line: l.line, status: Unknown})
 	}
 	c := &run.calls[open]

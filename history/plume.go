@@ -16,7 +16,7 @@ func (rd *reader) readPlume() error {
 		e     Event
 		value [1]adt.Value
 	)
-	seen := map[int64]uint64{} // transactions, 64 to an entry
+	seen := numbers{words: map[int64]uint64{}}
 	return rd.lines(func(line []byte, number int, _ bool) error {
 		op, fields, err := splitPlume(line)
 		if err != nil {
@@ -40,9 +40,7 @@ func (rd *reader) readPlume() error {
 		}
 		if txn == -1 {
 			e.Status = Failed
-		} else if word, bit := seen[txn/64], uint64(1)<<(txn%64); word&bit == 0 {
-			seen[txn/64] = word | bit
-		} else {
+		} else if !seen.add(txn) {
 			return fmt.Errorf("transaction %d has more than one operation; the criteria judge single operations, and splitting it would change its meaning", txn)
 		}
 		return rd.add(&e)
@@ -50,25 +48,35 @@ func (rd *reader) readPlume() error {
 }
 
 func splitPlume(line []byte) (op string, fields [4][]byte, err error) {
-	head, rest, opened := bytes.Cut(line, []byte("("))
-	rest, closed := bytes.CutSuffix(rest, []byte(")"))
-	switch string(bytes.TrimSpace(head)) {
-	case "w", "W":
+	if line[0]|0x20 == 'w' {
 		op = "w"
-	case "r", "R":
+	} else if line[0]|0x20 == 'r' {
 		op = "r"
 	}
-	ok, more := op != "" && opened && closed, true
-	for i := range fields {
-		fields[i], rest, more = bytes.Cut(rest, []byte(","))
-		fields[i] = bytes.TrimSpace(fields[i])
-		ok = ok && isInteger(fields[i])
+	at := 1
+	skip := func(c byte) bool { // a mark, and the spaces around it
+		for found := false; ; at++ {
+			if at < len(line) && line[at] == c && !found {
+				found = true
+			} else if at == len(line) || line[at] != ' ' && line[at] != '\t' {
+				return found
+			}
+		}
 	}
-	if ok && !more {
+	ok := op != "" && skip('(')
+	for i := 0; i < len(fields) && ok; i++ {
+		start := at
+		for at < len(line) && ('0' <= line[at] && line[at] <= '9' || line[at] == '-' && at == start) {
+			at++
+		}
+		fields[i] = line[start:at]
+		ok = at > start && line[at-1] != '-' && skip(",,,)"[i])
+	}
+	if ok && at == len(line) {
 		return op, fields, nil
 	}
 	err = fmt.Errorf("%q is not w(key,value,session,txn) or r(key,value,session,txn) with four integers", spell.Clip(string(line)))
-	if !closed {
+	if line[len(line)-1] != ')' {
 		err = unfinished{err}
 	}
 	return op, fields, err
@@ -82,4 +90,22 @@ func isInteger(text []byte) bool {
 		}
 	}
 	return len(text) > 0
+}
+
+// numbers is a set of integers, 64 to a word, that is quickest when they come in order.
+type numbers struct {
+	words   map[int64]uint64
+	current int64 // the word that is held outside the map
+	word    uint64
+}
+
+// add reports whether n is new.
+func (s *numbers) add(n int64) bool {
+	if n/64 != s.current {
+		s.words[s.current] = s.word
+		s.current, s.word = n/64, s.words[n/64]
+	}
+	before := s.word
+	s.word |= 1 << (n % 64)
+	return s.word != before
 }

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/adt/types"
@@ -94,6 +95,16 @@ type reader struct {
 	adtName string // what the file says, or what follows from it
 	adtLine int
 	wasCut  bool
+}
+
+// add stores an event. It makes room by the size of the file, as growing step by step would take a
+// fifth of the time of reading.
+func (rd *reader) add(e *Event) error {
+	if n := len(rd.records); n == cap(rd.records) && n > 10_000 {
+		more := min(max(rd.text.Extrapolate(n)*21/20-n, n/4), 16*n)
+		rd.records, rd.args = slices.Grow(rd.records, more), slices.Grow(rd.args, len(rd.args)*more/n)
+	}
+	return rd.History.add(e)
 }
 
 // dataType resolves the type once the file has had its say.

@@ -52,6 +52,9 @@ type table[T comparable] struct {
 }
 
 func (t *table[T]) intern(v T) int32 {
+	if i := slices.Index(t.values[:min(len(t.values), 2)], v); i >= 0 { // spares most operations a hash
+		return int32(i)
+	}
 	i, ok := t.index[v]
 	if !ok {
 		if t.index == nil {
@@ -102,9 +105,6 @@ func (h *History) add(e *Event) error {
 	if e.ID != "" || len(e.After) > 0 || e.Meta != (adt.Value{}) {
 		r.extra = int32(len(h.extras))
 		h.extras = append(h.extras, extra{id: e.ID, after: slices.Clone(e.After), meta: e.Meta})
-	}
-	if len(h.records) == cap(h.records) {
-		h.records = slices.Grow(h.records, len(h.records)) // append's growth of a quarter copies five times as much
 	}
 	h.records = append(h.records, r)
 	return nil

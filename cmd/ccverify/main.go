@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -47,6 +48,9 @@ func main() {
 		signal.Stop(signals) // a second one ends the program at once
 		interrupt(errInterrupted)
 	}()
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(200) // most of a long history stays live, so collecting finds little
+	}
 	os.Exit(int(execute(ctx, rootCommand())))
 }
 

@@ -53,6 +53,7 @@ type Type struct {
 	K      int       // how many writes a read returns: 1 for memory, k for a window, else 0
 	Init   adt.Value // the initial value of a register, of a window's cells or of a counter
 	q0     adt.Value
+	ops    []adt.Operation
 }
 
 // Of returns t if it is built in, and otherwise a Type of no family.
@@ -60,8 +61,10 @@ func Of(t adt.Type) *Type {
 	if b, ok := t.(*Type); ok {
 		return b
 	}
-	return &Type{}
+	return &foreign
 }
+
+var foreign Type
 
 // Named returns the type that name spells. A nil init is the default.
 func Named(name string, init *adt.Value) (*Type, error) {
@@ -70,7 +73,7 @@ func Named(name string, init *adt.Value) (*Type, error) {
 		family = string(Memory)
 	}
 	t := &Type{Family: Family(strings.TrimSpace(family)), Init: adt.Int(0)}
-	if operations[t.Family] == nil || sized && t.Family != Window {
+	if t.ops = operations[t.Family]; t.ops == nil || sized && t.Family != Window {
 		return nil, fmt.Errorf("unknown type %q: %s", spell.Clip(name), spell.Hint(name, append(Names[:len(Names):len(Names)], "FILE.star")))
 	}
 	if init != nil {
@@ -124,7 +127,7 @@ func (t *Type) Name() string {
 }
 
 // Operations implements adt.Type.
-func (t *Type) Operations() []adt.Operation { return operations[t.Family] }
+func (t *Type) Operations() []adt.Operation { return t.ops }
 
 // Initial implements adt.Type.
 func (t *Type) Initial() adt.Value { return t.q0 }

@@ -13,8 +13,7 @@ import (
 
 // Step implements adt.Type.
 func (t *Type) Step(q adt.Value, in adt.Input) (next, out adt.Value, err error) {
-	i := slices.IndexFunc(t.Operations(), func(op adt.Operation) bool { return op.Name == in.Op })
-	if i < 0 || t.Operations()[i].Arity != len(in.Args) {
+	if !slices.ContainsFunc(t.ops, func(op adt.Operation) bool { return op.Name == in.Op && op.Arity == len(in.Args) }) {
 		return q, out, fmt.Errorf("%s has no operation %s of %d arguments", t.Name(), in.Op, len(in.Args))
 	}
 	switch {

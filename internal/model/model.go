@@ -67,6 +67,7 @@ type History struct {
 	predStart []int32
 	preds     []ID
 	laneTails []ID
+	forever   bool
 }
 
 // Compile builds the model of h. Failed events and queries of unknown outcome have no part in it.
@@ -116,7 +117,7 @@ func (m *History) add(e Event, preds []ID) ID {
 	if int(e.Lane) == m.Lanes {
 		m.Lanes, m.laneTails = m.Lanes+1, append(m.laneTails, id)
 	}
-	m.laneTails[e.Lane] = id
+	m.laneTails[e.Lane], m.forever = id, m.forever || e.Forever
 	m.Events, m.preds = append(m.Events, e), append(m.preds, preds...)
 	m.predStart = append(m.predStart, int32(len(m.preds)))
 	return id
@@ -195,13 +196,13 @@ func (m *History) Label(e ID) notation.Parts {
 
 // Where returns the events that pass the test.
 func (m *History) Where(test func(*Event) bool) []ID {
-	var events []ID
+	events := make([]ID, 0, len(m.Events))
 	for e := range m.Events {
 		if test(&m.Events[e]) {
 			events = append(events, ID(e))
 		}
 	}
-	return events
+	return slices.Clip(events)
 }
 
 // Outputs returns the events whose output counts.
@@ -211,14 +212,7 @@ func (m *History) Outputs() []ID { return m.Where(func(e *Event) bool { return e
 func (m *History) Updates() []ID { return m.Where(func(e *Event) bool { return e.Update }) }
 
 // HasForever reports whether some event repeats forever.
-func (m *History) HasForever() bool {
-	for e := range m.Events {
-		if m.Events[e].Forever {
-			return true
-		}
-	}
-	return false
-}
+func (m *History) HasForever() bool { return m.forever }
 
 // Step applies e to the state q of its object. A type that fails, or breaks its word on
 // what is pure, gives a *history.Error that names the event.

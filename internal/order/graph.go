@@ -48,19 +48,16 @@ func NewGraph(m *model.History, edges ...[]model.Edge) *Graph {
 // Cofinite returns the edges through Omega that put every update, but the dropped ones, before
 // every output that repeats forever. That is all that the paper's cofiniteness asks.
 func Cofinite(m *model.History, dropped []model.ID) []model.Edge {
+	if !m.HasForever() {
+		return nil
+	}
 	var edges []model.Edge
+	absent := Mark(m, dropped)
 	for e := range m.Len() {
 		if m.Events[e].Forever {
 			edges = append(edges, model.Edge{From: m.Len(), To: e})
-		}
-	}
-	if edges == nil {
-		return nil
-	}
-	absent := Mark(m, dropped)
-	for u := range m.Len() {
-		if m.Events[u].Update && !absent[u] {
-			edges = append(edges, model.Edge{From: u, To: m.Len()})
+		} else if m.Events[e].Update && !absent[e] {
+			edges = append(edges, model.Edge{From: e, To: m.Len()})
 		}
 	}
 	return edges

@@ -1,10 +1,13 @@
 package order
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"sync"
 	"sync/atomic"
+
+	"github.com/ccverify/ccverify/internal/model"
 )
 
 // InParallel runs jobs 0 to n-1 on all cores, if the work is large enough to repay that. Each
@@ -42,4 +45,37 @@ func InParallel(ctx context.Context, n, work int, newWorker func() func(job int)
 	loop()
 	group.Wait()
 	return first
+}
+
+// ByObject visits the events in their order, with the objects shared out among the cores. Going by
+// time rather than object after object keeps what is looked at in the cache, which halves the time
+// on a long history. The error is that of the first event to fail.
+func ByObject(ctx context.Context, m *model.History, events []model.ID, newWorker func() func(model.ID) error) error {
+	workers := min(runtime.GOMAXPROCS(0), 8, len(m.Keys), 1+len(events)/10_000)
+	var failed atomic.Int64
+	failed.Store(int64(len(events)))
+	errs, places := make([]error, workers), make([]int64, workers)
+	_ = InParallel(context.Background(), workers, len(events), func() func(int) error { // its jobs never fail
+		return func(worker int) error {
+			visit := newWorker()
+			for i := int64(0); i < failed.Load(); i++ {
+				if e := events[i]; int(m.Events[e].Key)%workers != worker {
+					continue
+				} else if err := visit(e); err != nil || ctx.Err() != nil {
+					errs[worker], places[worker] = cmp.Or(err, context.Cause(ctx)), i
+					break
+				}
+			}
+			for at := failed.Load(); errs[worker] != nil && at > places[worker] && !failed.CompareAndSwap(at, places[worker]); {
+				at = failed.Load()
+			}
+			return nil
+		}
+	})
+	for worker, err := range errs {
+		if err != nil && places[worker] == failed.Load() {
+			return err
+		}
+	}
+	return nil
 }

@@ -29,7 +29,10 @@ const pageShift = 10 // a page holds 1<<pageShift blocks
 // Close computes the pasts in g, whose nodes sorted lists in an order that extends it.
 // Call Release when they are no longer needed.
 func (g *Graph) Close(ctx context.Context, sorted []model.ID, budget *limit.Budget) (*Pasts, error) {
-	lanes := g.m.Lanes + 1 // Omega has a lane of its own
+	lanes := max(g.m.Lanes, 1)
+	if g.m.HasForever() {
+		lanes = g.m.Lanes + 1 // Omega has a lane of its own
+	}
 	p := &Pasts{place: make([]place, g.Omega()+1), shift: 2, account: budget.Open("the vector clocks")}
 	for 1<<p.shift < min(lanes, 16) || 1<<(2*p.shift) < lanes {
 		p.shift++

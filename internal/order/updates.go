@@ -1,8 +1,6 @@
 package order
 
 import (
-	"slices"
-
 	"github.com/ccverify/ccverify/internal/model"
 )
 
@@ -26,17 +24,33 @@ func (r *Run) Seen(count int32) []model.ID {
 	return r.Updates[:lo]
 }
 
+// Between returns the updates among the first count events of the lane, and not among the first since.
+func (r *Run) Between(since, count int32) []model.ID {
+	if count <= since {
+		return nil
+	}
+	seen := r.Seen(count)
+	if len(seen) == 0 || r.pos[len(seen)-1] <= since {
+		return nil
+	}
+	return seen[len(r.Seen(since)):]
+}
+
 // Runs returns, for each key, its updates by lane, in order of lanes.
 func Runs(m *model.History) [][]Run {
-	updates := m.Updates()
-	updates = countingSort(updates, m.Lanes, func(e model.ID) int32 { return m.Events[e].Lane })
-	updates = countingSort(updates, len(m.Keys), func(e model.ID) int32 { return m.Events[e].Key })
+	type update struct{ id, key, lane, pos int32 }
+	all := m.Updates()
+	updates := make([]update, len(all))
+	for i, u := range all {
+		updates[i] = update{u, m.Events[u].Key, m.Events[u].Lane, m.Events[u].Pos}
+	}
+	updates, _ = countingSort(updates, m.Lanes, func(u update) int32 { return u.lane })
+	updates, _ = countingSort(updates, len(m.Keys), func(u update) int32 { return u.key })
 	runs, pos := make([][]Run, len(m.Keys)), make([]int32, len(updates))
 	start := 0
 	for i, u := range updates {
-		ev := &m.Events[u]
-		if pos[i] = ev.Pos; i+1 == len(updates) || m.Events[updates[i+1]].Key != ev.Key || m.Events[updates[i+1]].Lane != ev.Lane {
-			runs[ev.Key], start = append(runs[ev.Key], Run{ev.Lane, updates[start : i+1], pos[start : i+1]}), i+1
+		if all[i], pos[i] = u.id, u.pos; i+1 == len(updates) || updates[i+1].key != u.key || updates[i+1].lane != u.lane {
+			runs[u.key], start = append(runs[u.key], Run{u.lane, all[start : i+1], pos[start : i+1]}), i+1
 		}
 	}
 	return runs
@@ -44,29 +58,28 @@ func Runs(m *model.History) [][]Run {
 
 // GroupByKey splits events by their object, keeping their order, and indexes the groups by key.
 func GroupByKey(m *model.History, events []model.ID) [][]model.ID {
-	sorted := countingSort(events, len(m.Keys), func(e model.ID) int32 { return m.Events[e].Key })
-	groups := make([][]model.ID, len(m.Keys))
-	for len(sorted) > 0 {
-		key := m.Events[sorted[0]].Key
-		n, _ := slices.BinarySearchFunc(sorted, key+1, func(e model.ID, key int32) int { return int(m.Events[e].Key - key) })
-		groups[key], sorted = sorted[:n:n], sorted[n:]
+	sorted, ends := countingSort(events, len(m.Keys), func(e model.ID) int32 { return m.Events[e].Key })
+	groups, start := make([][]model.ID, len(m.Keys)), int32(0)
+	for key := range groups {
+		groups[key], start = sorted[start:ends[key]:ends[key]], ends[key]
 	}
 	return groups
 }
 
-func countingSort(events []model.ID, classes int, class func(model.ID) int32) []model.ID {
+// countingSort sorts stably, and returns where each class ends.
+func countingSort[T any](items []T, classes int, class func(T) int32) (sorted []T, ends []int32) {
 	next := make([]int32, classes+1)
-	for _, e := range events {
-		next[class(e)+1]++
+	for _, item := range items {
+		next[class(item)+1]++
 	}
 	for c := range classes {
 		next[c+1] += next[c]
 	}
-	sorted := make([]model.ID, len(events))
-	for _, e := range events {
-		c := class(e)
-		sorted[next[c]] = e
+	sorted = make([]T, len(items))
+	for _, item := range items {
+		c := class(item)
+		sorted[next[c]] = item
 		next[c]++
 	}
-	return sorted
+	return sorted, next
 }

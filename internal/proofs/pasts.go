@@ -1,11 +1,11 @@
 package proofs
 
 import (
-	"context"
 	"fmt"
 	"iter"
 	"slices"
 	"sort"
+	"sync"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/model"
@@ -28,26 +28,25 @@ func (c *checker) eachPast() error {
 	for i, last := range c.w.Last {
 		lasts[last.Query] = int32(i + 1)
 	}
-	objects, runs := order.GroupByKey(c.m, c.w.Order), order.Runs(c.m)
-	return order.InParallel(c.ctx, len(objects), len(c.w.Order), func() func(int) error {
-		moved := make([]model.ID, c.m.Len()) // one more than the query that last moved each update
-		return func(key int) error {
-			o := arbitrated{checker: c, pasts: pasts, runs: runs[key], moved: moved}
-			for _, e := range objects[key] {
-				if c.m.Events[e].Shown {
-					var last []model.ID
-					if lasts[e] > 0 {
-						last = c.w.Last[lasts[e]-1].Updates
-					}
-					if err := o.explains(e, last); err != nil {
-						return err
-					}
-				}
-				if c.m.Events[e].Update {
-					o.updates = append(o.updates, e)
-				}
+	objects := make([]arbitrated, len(c.m.Keys))
+	moved := make([]model.ID, c.m.Len()) // one more than the query that last moved each update
+	runs := sync.OnceValue(func() [][]order.Run { return order.Runs(c.m) })
+	for key := range objects {
+		objects[key] = arbitrated{checker: c, pasts: pasts, runs: func() []order.Run { return runs()[key] }, moved: moved}
+	}
+	return order.ByObject(c.ctx, c.m, c.w.Order, func() func(model.ID) error {
+		return func(e model.ID) (err error) {
+			ev := &c.m.Events[e]
+			o := &objects[ev.Key]
+			if ev.Shown && lasts[e] > 0 {
+				err = o.explains(e, c.w.Last[lasts[e]-1].Updates)
+			} else if ev.Shown {
+				err = o.explains(e, nil)
 			}
-			return nil
+			if ev.Update {
+				o.updates = append(o.updates, e)
+			}
+			return err
 		}
 	})
 }
@@ -56,7 +55,7 @@ func (c *checker) eachPast() error {
 type arbitrated struct {
 	*checker
 	pasts    *order.Pasts
-	runs     []order.Run
+	runs     func() []order.Run // seldom needed for registers
 	updates  []model.ID
 	moved    []model.ID
 	prefixes []prefix // states after some prefixes of updates, by length
@@ -85,8 +84,8 @@ func (o *arbitrated) explains(e model.ID, last []model.ID) error {
 	left := -1 // updates of the past not yet met, if they are counted
 	if o.m.Builtin.K == 0 {
 		left = 0
-		for i := range o.runs {
-			left += len(o.runs[i].Seen(o.pasts.Count(e, o.runs[i].Lane)))
+		for _, run := range o.runs() {
+			left += len(run.Seen(o.pasts.Count(e, run.Lane)))
 		}
 	}
 	rest := o.scratch[:0]
@@ -118,9 +117,6 @@ func (o *arbitrated) explains(e model.ID, last []model.ID) error {
 	if err == nil {
 		q, err = o.m.Fold(q, o.scratch)
 	}
-	if err == nil {
-		err = context.Cause(o.ctx)
-	}
 	if err != nil {
 		return err
 	}
@@ -148,7 +144,7 @@ func (o *arbitrated) pastOf(e model.ID) iter.Seq[model.ID] {
 	return func(yield func(model.ID) bool) {
 		// Most often what e saw lies just behind it.
 		i := len(o.updates) - 1
-		for misses := 0; i >= 0 && misses <= 2*len(o.runs); i-- {
+		for misses := 0; i >= 0 && (misses <= 8 || misses <= 2*len(o.runs())); i-- {
 			if !o.pasts.Has(e, o.updates[i]) {
 				misses++
 			} else if !yield(o.updates[i]) {
@@ -160,8 +156,8 @@ func (o *arbitrated) pastOf(e model.ID) iter.Seq[model.ID] {
 		}
 		// Its process has been cut off for long: merge what it saw of each lane.
 		var lanes [][]model.ID
-		for r := range o.runs {
-			seen := o.runs[r].Seen(o.pasts.Count(e, o.runs[r].Lane))
+		for _, run := range o.runs() {
+			seen := run.Seen(o.pasts.Count(e, run.Lane))
 			if n := sort.Search(len(seen), func(j int) bool { return o.rank[seen[j]] > o.rank[o.updates[i]] }); n > 0 {
 				lanes = append(lanes, seen[:n])
 			}
@@ -186,6 +182,9 @@ func (o *arbitrated) pastOf(e model.ID) iter.Seq[model.ID] {
 
 // stateAfter returns the state after the first length updates.
 func (o *arbitrated) stateAfter(length int) (q adt.Value, err error) {
+	if length == 0 {
+		return o.m.Type.Initial(), nil
+	}
 	i := sort.Search(len(o.prefixes), func(i int) bool { return o.prefixes[i].length > length })
 	from := prefix{0, o.m.Type.Initial()}
 	if i > 0 {

@@ -1,8 +1,6 @@
 package saturate
 
 import (
-	"cmp"
-	"context"
 	"slices"
 	"sort"
 
@@ -28,45 +26,67 @@ func (marks returned) set(r id, writes []id) {
 
 // lastOther returns the last of the writes that r does not return, or None.
 func (marks returned) lastOther(r id, writes []id) id {
-	for _, w := range slices.Backward(writes) {
-		if marks[w] != r+1 {
-			return w
+	for i := len(writes) - 1; i >= 0; i-- {
+		if marks[writes[i]] != r+1 {
+			return writes[i]
 		}
 	}
 	return model.None
 }
 
+// frontier holds the writes so far, of one object, that are causally before no other. If they
+// outgrow it, it stays full for good.
+type frontier struct {
+	count  int32
+	writes [7]id
+}
+
+func (f *frontier) add(w id, pasts *order.Pasts) {
+	if int(f.count) < len(f.writes) {
+		kept := slices.DeleteFunc(f.writes[:f.count], func(earlier id) bool { return pasts.Has(w, earlier) })
+		f.count = int32(len(append(kept, w)))
+	}
+}
+
 // eachRead calls visit for every read, on all cores, with the writes in its causal past that it does
 // not return: the last of each lane, unless that is causally before the oldest one returned.
 func (s *saturation) eachRead(visit func(r id, others []id) error) error {
-	return order.InParallel(s.ctx, len(s.m.Keys), int(s.m.Len()), func() func(int) error {
-		marks := make(returned, s.m.Len())
+	marks, latest := make(returned, s.m.Len()), make([]frontier, len(s.m.Keys))
+	return order.ByObject(s.ctx, s.m, order.Without(s.m, slices.Clone(s.sorted), s.dropped), func() func(id) error {
 		var others []id
-		return func(key int) error {
-			runs := s.runs[key]
-			for n, r := range s.reads[key] {
-				writes, whole := s.of(r), s.whole(r)
-				marks.set(r, writes)
-				others = others[:0]
-				for i := 0; i < len(runs); i++ {
-					if !whole && len(runs) > 128 { // pass over the processes that were long retired
-						if lane := s.pasts.Alike(r, writes[0], runs[i].Lane); lane > runs[i].Lane {
-							i += sort.Search(len(runs)-i, func(j int) bool { return runs[i+j].Lane >= lane }) - 1
-							continue
-						}
-					}
-					w := marks.lastOther(r, runs[i].Seen(s.pasts.Count(r, runs[i].Lane)))
-					if w != model.None && whole {
-						return &violation{func() proofs.Finding { return s.prover(nil).missed(w, r) }}
-					} else if w != model.None && !s.pasts.Has(writes[0], w) {
-						others = append(others, w)
+		return func(r id) error {
+			ev := &s.m.Events[r]
+			if !ev.Shown {
+				if ev.Update {
+					latest[ev.Key].add(r, s.pasts)
+				}
+				return nil
+			}
+			runs, writes, whole := s.runs[ev.Key], s.of(r), s.whole(r)
+			if f := &latest[ev.Key]; !whole && f.count == 1 && f.writes[0] == writes[0] {
+				return visit(r, nil) // every write so far is causally before the one returned
+			}
+			marks.set(r, writes)
+			others = others[:0]
+			for i := 0; i < len(runs); i++ {
+				if !whole && len(runs) > 128 { // pass over the processes that were long retired
+					if lane := s.pasts.Alike(r, writes[0], runs[i].Lane); lane > runs[i].Lane {
+						i += sort.Search(len(runs)-i, func(j int) bool { return runs[i+j].Lane >= lane }) - 1
+						continue
 					}
 				}
-				if err := visit(r, others); err != nil || n%1024 == 0 && s.ctx.Err() != nil {
-					return cmp.Or(err, context.Cause(s.ctx))
+				var since int32
+				if !whole {
+					since = s.pasts.Count(writes[0], runs[i].Lane)
+				}
+				w := marks.lastOther(r, runs[i].Between(since, s.pasts.Count(r, runs[i].Lane)))
+				if w != model.None && whole {
+					return &violation{func() proofs.Finding { return s.prover(nil).missed(w, r) }}
+				} else if w != model.None {
+					others = append(others, w)
 				}
 			}
-			return nil
+			return visit(r, others)
 		}
 	})
 }

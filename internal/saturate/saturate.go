@@ -55,6 +55,8 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget
 	if src.impossible != model.None {
 		return s.prover(nil).conclude(proofs.Step{Rule: proofs.Impossible, From: model.None, To: model.None, Read: src.impossible}), nil
 	}
+	runs := make(chan [][]order.Run, 1)
+	go func() { runs <- order.Runs(m) }()
 	s.forceCausalOrder()
 	w := &proofs.Witness{Criterion: c, Dropped: s.dropped}
 	if c == criterion.PC {
@@ -70,7 +72,7 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget
 		}
 		defer s.pasts.Release()
 	}
-	s.runs = order.Runs(m)
+	s.runs = <-runs
 	switch c {
 	case criterion.CCv:
 		err = s.convergent(w)

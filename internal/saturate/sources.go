@@ -2,7 +2,7 @@ package saturate
 
 import (
 	"context"
-	"slices"
+	"math"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/builtin"
@@ -15,7 +15,7 @@ type sources struct {
 	m     *model.History
 	lists [][]id     // by key, the sources of all its reads
 	spans [][2]int32 // by read, its part of that list
-	reads [][]id     // by key
+	reads []id
 	// impossible is a read whose output no order of the writes can give, or None.
 	impossible id
 }
@@ -44,50 +44,64 @@ func findSources(ctx context.Context, m *model.History) (*sources, error) {
 	if t.K == 0 && t.Family != builtin.Log && t.Family != builtin.Set {
 		return nil, ErrUnfit
 	}
+	writes := make([]int, len(m.Keys))
 	for e := range m.Len() {
 		ev := &m.Events[e]
 		if op := m.Op(e); ev.Shown && op != "r" || ev.Update && (op == "cas" || op == "remove" || t.K > 0 && ev.Args[0] == t.Init) {
 			return nil, ErrUnfit
+		} else if ev.Update {
+			writes[ev.Key]++
 		}
 	}
-	writes := order.GroupByKey(m, m.Updates())
-	s := &sources{m: m, lists: make([][]id, len(m.Keys)), spans: make([][2]int32, m.Len()), reads: order.GroupByKey(m, m.Outputs())}
-	impossible := slices.Repeat([]id{m.Len()}, len(m.Keys)+1)
-	err := order.InParallel(ctx, len(m.Keys), int(m.Len()), func() func(int) error {
-		return func(key int) error {
-			writer := make(map[adt.Value]int32, len(writes[key]))
-			for i, w := range writes[key] {
-				if writer[m.Events[w].Args[0]] = int32(i); len(writer) <= i {
-					return ErrUnfit
-				}
+	s := &sources{m: m, lists: make([][]id, len(m.Keys)), spans: make([][2]int32, m.Len()), reads: m.Outputs(), impossible: model.None}
+	writers, listed := make([]map[adt.Value]id, len(m.Keys)), make(returned, m.Len())
+	resolve := func(r id, room *[1]adt.Value) bool {
+		key := m.Events[r].Key
+		values, ok := valuesOf(m, r, room)
+		list, start := s.lists[key], len(s.lists[key])
+		for i := 0; i < len(values) && ok; i++ {
+			list = append(list, 0)
+			list[start+i], ok = writers[key][values[i]]
+		}
+		for i := start; i < len(list) && ok && len(values) > 1; i++ {
+			ok, listed[list[i]] = listed[list[i]] != r+1, r+1 // no write is returned twice
+		}
+		if s.spans[r][0] = unresolved; ok {
+			s.lists[key], s.spans[r] = list, [2]int32{int32(start), int32(len(list))}
+		}
+		return ok
+	}
+	// Most reads come soon after their writes, while those are still in the cache.
+	err := order.ByObject(ctx, m, m.Where(func(e *model.Event) bool { return e.Shown || e.Update }), func() func(id) error {
+		var room [1]adt.Value
+		return func(e id) error {
+			ev := &m.Events[e]
+			if ev.Shown {
+				resolve(e, &room)
+				return nil
+			} else if writers[ev.Key] == nil {
+				writers[ev.Key] = make(map[adt.Value]id, writes[ev.Key])
 			}
-			list, listedBy := make([]id, 0, len(s.reads[key])), make([]id, len(writes[key]))
-			var one [1]adt.Value
-			for _, r := range s.reads[key] {
-				values, ok := valuesOf(m, r, &one)
-				s.spans[r][0] = int32(len(list))
-				for _, v := range values {
-					i, written := writer[v]
-					if ok = ok && written && listedBy[i] != r+1; ok {
-						list, listedBy[i] = append(list, writes[key][i]), r+1
-					}
-				}
-				if s.spans[r][1] = int32(len(list)); !ok {
-					impossible[key] = min(impossible[key], r)
-				}
-				if len(values) > 100 && ctx.Err() != nil {
-					return context.Cause(ctx)
-				}
+			before := len(writers[ev.Key])
+			if writers[ev.Key][ev.Args[0]] = e; len(writers[ev.Key]) == before {
+				return ErrUnfit
 			}
-			s.lists[key] = list
 			return nil
 		}
 	})
-	if s.impossible = slices.Min(impossible); s.impossible == m.Len() {
-		s.impossible = model.None
+	var room [1]adt.Value
+	for i := 0; i < len(s.reads) && err == nil && s.impossible == model.None; i++ {
+		if r := s.reads[i]; s.spans[r][0] == unresolved {
+			if err = context.Cause(ctx); !resolve(r, &room) {
+				s.impossible = r
+			}
+		}
 	}
 	return s, err
 }
+
+// unresolved starts the span of a read whose writes have not been found.
+const unresolved = math.MaxInt32
 
 // valuesOf returns the written values in a read's output, or false if it has not the type's form.
 func valuesOf(m *model.History, r id, room *[1]adt.Value) ([]adt.Value, bool) {

@@ -215,7 +215,7 @@ func appendAtom(dst, token []byte) ([]byte, error) {
 		return jsontext.AppendQuote(dst, bytes.TrimPrefix(token, []byte(":")))
 	}
 	number := bytes.TrimSuffix(bytes.TrimRight(bytes.TrimPrefix(token, []byte("+")), "NM"), []byte("."))
-	if jsontext.Value(number).IsValid() {
+	if len(bytes.TrimLeft(number, "0123456789")) == 0 && number[0] != '0' || jsontext.Value(number).IsValid() {
 		return append(dst, number...), nil
 	}
 	// Clojure prints ratios, and the addresses of objects in hexadecimal.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 
 	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding"
@@ -31,12 +32,13 @@ type Text struct {
 	marked  int64   // offset at the last call of LineAt
 	breaks  []int64 // offsets of the line ends that LineAt has not passed
 	line    int
+	raw     counter
 }
 
 // Open detects gzip and the text encoding of r. Reading stops when ctx ends.
 func Open(ctx context.Context, r io.Reader) (*Text, error) {
-	t := &Text{ctx: ctx, line: 1}
-	in := bufio.NewReaderSize(r, bufferSize)
+	t := &Text{ctx: ctx, line: 1, raw: counter{r: r, size: sizeOf(r)}}
+	in := bufio.NewReaderSize(&t.raw, bufferSize)
 	if magic, _ := in.Peek(2); string(magic) == "\x1f\x8b" {
 		unzipped, err := gzip.NewReader(in)
 		if err != nil {
@@ -55,6 +57,36 @@ func Open(ctx context.Context, r io.Reader) (*Text, error) {
 	}
 	t.in = transform.NewReader(detect(head).NewDecoder().Reader(in), &t.cleaner)
 	return t, nil
+}
+
+// counter counts the bytes read from a file.
+type counter struct {
+	r          io.Reader
+	read, size int64
+}
+
+func (c *counter) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	c.read += int64(n)
+	return n, err
+}
+
+func sizeOf(r io.Reader) int64 {
+	switch r := r.(type) {
+	case interface{ Size() int64 }:
+		return r.Size()
+	case fs.File:
+		if info, err := r.Stat(); err == nil {
+			return info.Size()
+		}
+	}
+	return 0
+}
+
+// Extrapolate guesses how many things the whole file holds, given that count have been read.
+// It returns 0 if the size of the file is not known.
+func (t *Text) Extrapolate(count int) int {
+	return int(float64(count) * float64(t.raw.size) / float64(max(t.raw.read-bufferSize, 1)))
 }
 
 var archives = map[string]string{"PK\x03\x04": "zip", "\x28\xb5\x2f\xfd": "zstd", "\xfd7zX": "xz", "BZh9": "bzip2"}

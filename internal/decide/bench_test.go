@@ -1,0 +1,150 @@
+package decide_test
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
+	"time"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/fixture"
+	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/simulate"
+)
+
+// watchHeap reports, when the benchmark ends, how far the heap rose above where it is now.
+func watchHeap(b *testing.B) {
+	b.Helper()
+	runtime.GC()
+	base, done, peak := limit.Heap(), make(chan struct{}), make(chan int64)
+	go func() {
+		for highest := base; ; highest = max(highest, limit.Heap()) {
+			select {
+			case <-done:
+				peak <- highest - base
+				return
+			case <-time.After(2 * time.Millisecond):
+			}
+		}
+	}()
+	b.Cleanup(func() {
+		close(done)
+		b.ReportMetric(float64(<-peak)/(1<<20), "peak-MiB")
+	})
+}
+
+// measure times all from the bytes of a file to a verdict with its evidence checked.
+func measure(b *testing.B, file []byte, c criterion.Criterion, want criterion.Verdict) {
+	b.Helper()
+	watchHeap(b)
+	for b.Loop() {
+		h, err := history.Read(b.Context(), "bench", bytes.NewReader(file), history.Options{})
+		fixture.Must(b, err)
+		if r := check(b, model.Compile(h), decide.Options{}, c)[0]; r.Verdict != want {
+			b.Fatalf("got %s %s, want %s", r.Verdict, r.Reason, want)
+		}
+	}
+}
+
+func BenchmarkDistinctValues(b *testing.B) {
+	for _, c := range []struct {
+		events, processes int
+		format            string
+		criterion         criterion.Criterion
+	}{
+		{100_000, 16, "plume", "ccv"}, {100_000, 16, "plume", "cc"}, {100_000, 16, "plume", "pc"},
+		{1_000_000, 16, "plume", "ccv"}, {1_000_000, 16, "plume", "wcc"}, {1_000_000, 16, "json", "ccv"}, {1_000_000, 16, "plume", "cc"},
+		{1_000_000, 100, "plume", "ccv"},
+	} {
+		b.Run(fmt.Sprintf("%d-events/%d-processes/%s/%s", c.events, c.processes, c.format, c.criterion), func(b *testing.B) {
+			system := simulate.System{Type: builtin.Must("memory"), Algorithm: simulate.CCv, Processes: c.processes, Keys: 1000}
+			if criterion.CC.Implies(c.criterion) && c.criterion != criterion.WCC {
+				system.Algorithm = simulate.CC
+			}
+			h, err := simulate.Run(b.Context(), simulate.Config{System: system, Events: c.events, Lag: 200, Seed: 1})
+			fixture.Must(b, err)
+			var file bytes.Buffer
+			if c.format == "json" {
+				fixture.Must(b, h.WriteJSON(&file))
+			} else {
+				fixture.Must(b, h.WritePlume(&file, false))
+			}
+			measure(b, file.Bytes(), c.criterion, criterion.Holds)
+		})
+	}
+}
+
+func BenchmarkMongoDB(b *testing.B) {
+	for _, row := range fixture.Table(b, "histories", "expected.tsv") {
+		if name := filepath.Base(row[0]); name == "latest_history.edn.gz" || name == "new_history.edn.gz" {
+			b.Run(name+"/"+row[1], func(b *testing.B) {
+				file, err := os.ReadFile(fixture.Shared(b, "histories", row[0]))
+				fixture.Must(b, err)
+				measure(b, file, criterion.Criterion(row[1]), criterion.Verdict(row[2]))
+			})
+		}
+	}
+}
+
+// byPorcupine checks a compare-and-set register with Porcupine, whose models take untyped values.
+func byPorcupine(h *history.History) bool {
+	register := porcupine.Model{
+		Init: func() any { return h.Type().Initial() },
+		Step: func(state, input, _ any) (bool, any) {
+			switch e := input.(*history.Event); {
+			case e.Op == "r":
+				return state == *e.Out, state
+			case e.Op == "w":
+				return true, e.Args[0]
+			case state.(adt.Value) == e.Args[0]:
+				return true, e.Args[1]
+			default:
+				return e.Status == history.Unknown, state
+			}
+		},
+	}
+	var operations []porcupine.Operation
+	for i := range h.Len() {
+		if e := h.Event(i); e.Status == history.OK {
+			operations = append(operations, porcupine.Operation{Input: &e, Call: *e.Start, Return: *e.End})
+		} else if e.Status == history.Unknown && e.Op != "r" {
+			operations = append(operations, porcupine.Operation{Input: &e, Call: *e.Start, Return: model.Never})
+		}
+	}
+	return porcupine.CheckOperations(register, operations)
+}
+
+// Both sides read the logs with the same reader. Only ccverify checks witnesses and shrinks cores.
+func BenchmarkEtcd(b *testing.B) {
+	files, _ := filepath.Glob(filepath.Join(fixture.Shared(b, "histories", "etcd"), "*.log"))
+	for name, holds := range map[string]func(*testing.B, *model.History) bool{
+		"porcupine": func(_ *testing.B, m *model.History) bool { return byPorcupine(m.Source) },
+		"ccverify": func(b *testing.B, m *model.History) bool {
+			return check(b, m, decide.Options{}, criterion.Lin)[0].Verdict == criterion.Holds
+		},
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				linearizable := 0
+				for _, file := range files {
+					if holds(b, fixture.Load(b, file)) {
+						linearizable++
+					}
+				}
+				if linearizable != 23 {
+					b.Fatalf("%d runs are linearizable, want 23", linearizable)
+				}
+			}
+		})
+	}
+}
