@@ -21,7 +21,7 @@ func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Crit
 		}
 		core, minimal, err = minimize(core, func(outputs []model.ID) (proofs.Finding, error) {
 			part := sub.Restrict(outputs)
-			trial := d.decideOne(ctx, part, c)
+			trial := d.decideOne(ctx, part, c, 0)
 			return proofs.Finding{Witness: trial.Witness, Core: part.Lift(trial.Core)}, trial.err
 		})
 		core = sub.Lift(core)
@@ -31,8 +31,8 @@ func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Crit
 }
 
 // decideOne decides c for a part of the history, and leaves a core as it comes.
-func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.Criterion) (result outcome) {
-	quiet := &decider{d.Options}
+func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.Criterion, depth int) (result outcome) {
+	quiet := &decider{d.Options, depth}
 	quiet.Progress = func(string) {}
 	wanted := []criterion.Criterion{c}
 	var tasks []*task
@@ -40,7 +40,7 @@ func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.C
 	case d.Engine == Exhaustive:
 		tasks = []*task{exhaustiveTask(m, c)}
 	case d.Engine == SAT || m.Source.Len() <= smallHistory:
-		tasks = []*task{quiet.formulaTask(m, c, false)}
+		tasks = []*task{quiet.formulaTask(m, c, d.Budget, false)}
 	default:
 		tasks = quiet.portfolio(m, wanted)
 	}
@@ -94,6 +94,6 @@ func Again(ctx context.Context, m *model.History, c criterion.Criterion, opts Op
 	if !errors.Is(err, proofs.ErrTooLarge) {
 		return !violated, "the exhaustive search", err
 	}
-	o := newDecider(opts).decideOne(ctx, m, c)
+	o := newDecider(opts).decideOne(ctx, m, c, 0)
 	return o.Witness != nil, "the engine " + o.method, o.err
 }

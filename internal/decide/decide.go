@@ -158,7 +158,11 @@ func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion
 const grace = 500 * time.Millisecond
 
 // decider holds what all work on one history shares.
-type decider struct{ Options }
+type decider struct {
+	Options
+	// depth is 1 while suspects are tried, which must not raise suspects in turn.
+	depth int
+}
 
 func newDecider(opts Options) *decider {
 	if opts.Backend.New == nil {
@@ -167,7 +171,7 @@ func newDecider(opts Options) *decider {
 	if opts.Progress == nil {
 		opts.Progress = func(string) {}
 	}
-	return &decider{opts}
+	return &decider{Options: opts}
 }
 
 // result completes an outcome: it shrinks and confirms a core.

@@ -5,17 +5,18 @@ import (
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/encode"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
 )
 
 // formulaTask decides c by its exact formula. If shrinking is set, it goes on to make a core
 // minimal with the same solver, which keeps what it has learnt.
-func (d *decider) formulaTask(m *model.History, c criterion.Criterion, shrinking bool) *task {
+func (d *decider) formulaTask(m *model.History, c criterion.Criterion, budget *limit.Budget, shrinking bool) *task {
 	method := "sat:" + d.Backend.Name
 	return &task{criterion: c, method: method, run: func(ctx context.Context) (o outcome, err error) {
 		sub := m.Restrict(m.Counted(c))
-		f, err := encode.New(ctx, sub, c, encode.Options{Budget: d.Budget, Integers: d.Backend.Integers})
+		f, err := encode.New(ctx, sub, c, encode.Options{Budget: budget, Integers: d.Backend.Integers})
 		if err != nil {
 			return o, err
 		}

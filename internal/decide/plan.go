@@ -10,6 +10,7 @@ import (
 	"github.com/ccverify/ccverify/internal/proofs"
 	"github.com/ccverify/ccverify/internal/saturate"
 	"github.com/ccverify/ccverify/internal/search"
+	"github.com/ccverify/ccverify/internal/sweep"
 )
 
 // smallHistory is the most events that Auto gives straight to the solver.
@@ -22,40 +23,88 @@ func (d *decider) plan(m *model.History, wanted []criterion.Criterion) []*task {
 	}
 	var tasks []*task
 	for _, c := range slices.Backward(wanted) {
-		t := d.formulaTask(m, c, true)
+		t := d.formulaTask(m, c, d.Budget, true)
 		if d.Engine == Exhaustive {
 			t = exhaustiveTask(m, c)
 		}
-		t.alone, t.patience = true, 20*time.Millisecond
+		t.alone = true
 		tasks = append(tasks, t)
 	}
 	return tasks
 }
 
-// portfolio plans for a long history.
+// portfolio plans for a long history. The hierarchy lets a stronger criterion stand in for one that
+// holds, and a weaker one for one that is violated.
 func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*task {
 	var tasks []*task
+	add := func(patience time.Duration, t *task) {
+		if t.patience = patience; slices.Contains(wanted, t.criterion) || m.Applies(t.criterion) == nil {
+			tasks = append(tasks, t)
+		}
+	}
+	wants := func(criteria ...criterion.Criterion) bool {
+		return slices.ContainsFunc(criteria, func(c criterion.Criterion) bool { return slices.Contains(wanted, c) })
+	}
+	// A second, and as much again for each 100,000 events: time for what is near linear to finish.
+	linear := time.Second + time.Duration(m.Len())*10*time.Microsecond
+
+	if wants(criterion.Lin) {
+		add(0, d.searchTask(m, criterion.Lin))
+	}
+	if wants(criterion.EC) {
+		add(0, d.formulaTask(m, criterion.EC, d.Budget, false))
+	}
 	for _, c := range saturate.Criteria {
-		if slices.Contains(wanted, c) {
-			tasks = append(tasks, &task{criterion: c, method: "saturation", patience: 10 * time.Second, run: func(ctx context.Context) (outcome, error) {
-				found, err := saturate.Decide(ctx, m, c, d.Budget)
-				return outcome{Finding: found}, err
-			}})
+		standsIn := (c == criterion.CCv || c == criterion.CC) && wants(criterion.SC, criterion.Lin) || c == criterion.CCv && wants(criterion.SUC, criterion.UC)
+		if wants(c) || standsIn {
+			add(linear/4, d.saturationTask(m, c))
 		}
 	}
-	for _, c := range []criterion.Criterion{criterion.Lin, criterion.SC, criterion.UC} {
-		if slices.Contains(wanted, c) {
-			tasks = append(tasks, restricted(m, c, "search", func(ctx context.Context, sub *model.History) (proofs.Finding, error) {
-				return search.Decide(ctx, sub, c, d.Budget)
-			}))
+	if m.Times != nil && !wants(criterion.Lin) {
+		add(linear, d.searchTask(m, criterion.Lin))
+	}
+	for _, c := range []criterion.Criterion{criterion.SC, criterion.UC} {
+		if wants(c) {
+			add(linear, d.searchTask(m, c))
 		}
 	}
-	for _, c := range wanted {
-		t := d.formulaTask(m, c, false)
-		t.patience = 30 * time.Second
-		tasks = append(tasks, t)
+	if d.depth == 0 {
+		for _, c := range sweep.Criteria {
+			if wants(c) || c == criterion.CCv && wants(criterion.WCC, criterion.SUC, criterion.UC) || c == criterion.CC && wants(criterion.WCC, criterion.CM, criterion.PC) {
+				t := d.sweepTask(m, c, wanted)
+				if add(linear/4, t); c == criterion.WCC || c == criterion.CC && !wants(c, criterion.WCC, criterion.CM) {
+					t.patience = 4 * linear // another sweep is likely to settle it for less
+				}
+			}
+		}
+	}
+	for _, c := range slices.Backward(wanted) {
+		if m.Len() <= middlingHistory {
+			add(linear, d.formulaTask(m, c, d.Budget.Share(middlingFormula), false))
+		}
+		add(never, d.formulaTask(m, c, d.Budget, false))
 	}
 	return tasks
+}
+
+// Up to middlingHistory events, an exact formula of up to middlingFormula bytes is worth trying
+// beside the other engines. Any larger one waits until they have given up.
+const (
+	middlingHistory = 400
+	middlingFormula = 256 << 20
+)
+
+func (d *decider) saturationTask(m *model.History, c criterion.Criterion) *task {
+	return &task{criterion: c, method: "saturation", run: func(ctx context.Context) (outcome, error) {
+		found, err := saturate.Decide(ctx, m, c, d.Budget)
+		return outcome{Finding: found}, err
+	}}
+}
+
+func (d *decider) searchTask(m *model.History, c criterion.Criterion) *task {
+	return restricted(m, c, "search", func(ctx context.Context, sub *model.History) (proofs.Finding, error) {
+		return search.Decide(ctx, sub, c, d.Budget)
+	})
 }
 
 // restricted returns a task that gives an engine only what matters to c.

@@ -3,6 +3,7 @@ package decide
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -19,7 +20,7 @@ type task struct {
 	only criterion.Verdict
 	// alone keeps the verdict from deciding other criteria by the hierarchy.
 	alone bool
-	// patience is how long the tasks before this one may work before it joins them.
+	// patience is how long it waits for earlier tasks that could settle all that it could.
 	patience time.Duration
 	run      func(context.Context) (outcome, error)
 }
@@ -66,9 +67,17 @@ func (b *board) useful(t *task) bool {
 	return slices.ContainsFunc(b.open, func(c criterion.Criterion) bool { return b.reaches(t, c) })
 }
 
+// needed reports whether t could settle a criterion that none of the earlier tasks could.
+func (b *board) needed(t *task, earlier []*task) bool {
+	return slices.ContainsFunc(b.open, func(c criterion.Criterion) bool {
+		return b.reaches(t, c) && !slices.ContainsFunc(earlier, func(other *task) bool { return b.reaches(other, c) })
+	})
+}
+
+const never = time.Duration(math.MaxInt64)
+
 // race runs the tasks until each wanted criterion is settled, and calls settled once for each.
-// Tasks start in order: the next one when its patience is over, or at once if nothing else runs.
-// They share the cores, so none can starve another, and one that can no longer help is stopped.
+// Tasks share the cores, so none can starve another, and one that can no longer help is stopped.
 func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion.Criterion, tasks []*task, settled func(criterion.Criterion, outcome)) {
 	type report struct {
 		task *task
@@ -86,29 +95,30 @@ func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion
 			return false
 		})
 	}
-	for lastStart := time.Now(); ; {
-		tasks = slices.DeleteFunc(tasks, func(t *task) bool { return !b.useful(t) || ctx.Err() != nil })
-		var due <-chan time.Time
-		if len(tasks) == 0 && len(running) == 0 {
+	for start := time.Now(); ; {
+		tasks = slices.DeleteFunc(tasks, func(t *task) bool { return running[t] == nil && (!b.useful(t) || ctx.Err() != nil) })
+		if len(tasks) == 0 {
 			break
-		} else if len(tasks) > 0 && (len(running) == 0 || time.Since(lastStart) >= tasks[0].patience) {
-			t := tasks[0]
-			taskCtx, stop := context.WithCancel(ctx)
-			tasks, running[t], lastStart = tasks[1:], stop, time.Now()
-			go func() { reports <- report{t, d.attempt(taskCtx, m, t)} }()
-			continue
 		}
-		if len(tasks) > 0 {
-			due = time.After(tasks[0].patience - time.Since(lastStart))
+		wait := never
+		for i, t := range tasks {
+			if left := t.patience - time.Since(start); running[t] == nil && left > 0 && !b.needed(t, tasks[:i]) {
+				wait = min(wait, left)
+			} else if running[t] == nil {
+				taskCtx, stop := context.WithCancel(ctx)
+				running[t] = stop
+				go func() { reports <- report{t, d.attempt(taskCtx, m, t)} }()
+			}
 		}
 		var r report
 		select {
-		case <-due:
+		case <-time.After(wait):
 			continue
 		case r = <-reports:
 		}
 		running[r.task]()
 		delete(running, r.task)
+		tasks = slices.DeleteFunc(tasks, func(t *task) bool { return t == r.task })
 		switch t := r.task; {
 		case IsFatal(r.err):
 			settle(r.outcome, func(criterion.Criterion) bool { return true })

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/saturate"
+	"github.com/ccverify/ccverify/internal/sweep"
 )
 
 // errDeclined says that an engine does not fit the history, or had nothing to go on.
@@ -21,13 +22,20 @@ func explainUnknown(ctx context.Context, reasons []error) error {
 		parts = append(parts, cause.Error())
 	}
 	_, memory := errors.AsType[*limit.MemoryError](cause)
+	reached := ""
 	for _, err := range reasons {
 		if _, is := errors.AsType[*limit.MemoryError](err); is {
 			memory = true
 		}
-		if text := err.Error(); !errors.Is(err, errDeclined) && !errors.Is(err, saturate.ErrUnfit) && !errors.Is(err, context.Canceled) && !slices.Contains(parts, text) {
+		if stopped, ok := errors.AsType[*sweep.Stopped](err); ok {
+			reached = stopped.Reached
+		}
+		if text := err.Error(); !errors.Is(err, limit.ErrShare) && !errors.Is(err, errDeclined) && !errors.Is(err, saturate.ErrUnfit) && !errors.Is(err, context.Canceled) && !slices.Contains(parts, text) {
 			parts = append(parts, text)
 		}
+	}
+	if reached != "" {
+		parts = append(parts, "a sweep "+reached)
 	}
 	if len(parts) == 0 {
 		return errDeclined

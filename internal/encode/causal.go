@@ -62,7 +62,7 @@ func (v *visibility) declare(u, e id) lit {
 	case u == e || v.forced.has(e, u):
 		return no
 	case guess != 0:
-		return guess
+		return v.And(guess, v.took[u])
 	}
 	return v.Named(func() string { return "sees " + v.name(e) + " " + v.name(u) })
 }

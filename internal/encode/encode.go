@@ -108,12 +108,12 @@ func (f *Formula) declareEvents() {
 	for _, e := range f.outputs {
 		f.selector[e] = f.Named(func() string { return "shown " + f.name(e) })
 	}
-	// In a finite history, to take effect after all else is as good as never.
-	matters := f.m.HasForever() && f.opts.Guess == nil
+	// In a finite history, to take effect after all else is as good as never; but a guess forbids it.
+	g := f.opts.Guess
 	f.took, f.ofKey = slices.Repeat([]lit{yes}, int(f.m.Len())), make([][]id, len(f.m.Keys))
 	for _, u := range f.updates {
 		ev := &f.m.Events[u]
-		if f.ofKey[ev.Key] = append(f.ofKey[ev.Key], u); ev.Optional && matters {
+		if f.ofKey[ev.Key] = append(f.ofKey[ev.Key], u); ev.Optional && (g == nil && f.m.HasForever() || g != nil && !slices.Contains(g.Earlier, u)) {
 			f.took[u] = f.Named(func() string { return "took-effect " + f.name(u) })
 		}
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 // Guess assumes that events far apart in time are ordered by time, and may continue from choices
-// made for an earlier part of the history. It applies to sc, ccv and cc. For cc it also assumes
+// made for an earlier part of the history. It applies to sc, wcc, ccv and cc. For cc it also assumes
 // one view for each process, of which the pasts of its events are prefixes.
 type Guess struct {
 	// Time estimates when each event ran. It does not decrease along the program order.
@@ -18,8 +18,8 @@ type Guess struct {
 
 	// Decided, if set, is the part of the causal order that is already chosen. It is transitive.
 	Decided func(a, b id) bool
-	// Arbitrated lists the updates whose order in the arbitration of ccv is already chosen.
-	Arbitrated []id
+	// Earlier lists the updates that are already chosen to take effect: for ccv, in the order of its arbitration.
+	Earlier []id
 	// Start, if set, returns the state of e's object from which the linearization of e goes on.
 	Start func(e id) adt.Value
 	// Applied, if set, reports whether that state already reflects the update u.
@@ -56,7 +56,7 @@ func (g *Guess) bound(l *linearization) {
 	if g == nil {
 		return
 	}
-	l.fill = append(l.outputs[:len(l.outputs):len(l.outputs)], l.fill...)
+	l.used, l.fill = true, slices.Concat(l.outputs, l.fill)
 	l.preset = func(u, e id) lit {
 		if !l.m.Events[u].Update || !l.m.Events[e].Shown {
 			return 0
@@ -71,7 +71,7 @@ func (g *Guess) arbitrate(l *linearization) {
 		return
 	}
 	place := map[id]int{}
-	for i, u := range g.Arbitrated {
+	for i, u := range g.Earlier {
 		place[u] = i + 1
 	}
 	l.preset = func(a, b id) lit {
@@ -101,7 +101,7 @@ func (f *Formula) oneViewEach(causal *visibility) {
 				view.fill = append(view.fill, u)
 			}
 		}
-		replay := view.replay(func(u id) lit { return solver.Const(pending(u)) })
+		replay := view.replay(func(u id) lit { return f.And(solver.Const(pending(u)), f.took[u]) })
 		replay.cut = cut
 		for _, e := range p.outputs {
 			replay.explains(e, e)

@@ -3,6 +3,7 @@ package encode
 import (
 	"slices"
 
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/internal/solver"
@@ -31,7 +32,8 @@ type linearization struct {
 func (f *Formula) linearization(causal *visibility, label func() string) *linearization {
 	l := &linearization{Formula: f, label: label, causal: causal, index: map[id]int{}}
 	if f.opts.Guess != nil {
-		l.fill = f.updates // a witness must show the orderings that were guessed
+		// A witness must show the orderings that were guessed, unless the updates commute.
+		l.fill, l.used = f.updates, f.m.Builtin.Family != builtin.Counter
 	}
 	return l
 }

@@ -2,7 +2,9 @@ package limit
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"runtime/metrics"
 	"sync/atomic"
@@ -33,11 +35,25 @@ func Size(n int64) string {
 // A nil Budget has no limit.
 type Budget struct {
 	limit int64
-	used  atomic.Int64
+	used  *atomic.Int64
+	most  int64 // for any one account
 }
 
 // NewBudget returns a budget of the given number of bytes.
-func NewBudget(bytes int64) *Budget { return &Budget{limit: bytes} }
+func NewBudget(bytes int64) *Budget {
+	return &Budget{limit: bytes, used: new(atomic.Int64), most: bytes}
+}
+
+// ErrShare says that a structure outgrew the share that it was given, though not the limit.
+var ErrShare = errors.New("it outgrew its share of the memory")
+
+// Share returns the same budget, of which one account may draw only so many bytes.
+func (b *Budget) Share(bytes int64) *Budget {
+	if b == nil {
+		b = NewBudget(math.MaxInt64)
+	}
+	return &Budget{limit: b.limit, used: b.used, most: min(bytes, b.most)}
+}
 
 // Account is what one structure has drawn from a Budget. It is not safe for concurrent use.
 type Account struct {
@@ -54,6 +70,9 @@ func (a *Account) Draw(bytes int64) error {
 	b := a.budget
 	if b == nil {
 		return nil
+	}
+	if a.drawn+bytes > b.most && b.most < b.limit {
+		return ErrShare
 	}
 	// The largest structure should be the one to fail, so a small one may overdraw.
 	if b.used.Add(bytes) > b.limit && a.drawn+bytes > b.limit/16 {

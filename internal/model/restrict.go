@@ -115,20 +115,29 @@ func Path(events []ID) []Edge {
 	return edges
 }
 
-// Apart returns the given events, which must be in order, under just the program order within each
-// lane. Unlike Project, it takes time only for those events.
+// Apart returns the given events, which must be in order, under the program order within each lane
+// and the direct edges among them. Unlike Project, it takes time only for those events.
 func (m *History) Apart(events []ID) *History {
 	r := &History{Source: m.Source, Type: m.Type, Builtin: m.Builtin, ops: m.ops, predStart: []int32{0}, Parent: events}
-	tails, keys := map[int32][]ID{}, map[int32]int32{}
+	tails, keys := map[int32]ID{}, map[int32]int32{}
+	var preds []ID
 	for _, e := range events {
 		ev := m.Events[e]
 		if _, known := keys[ev.Key]; !known {
 			keys[ev.Key], r.Keys = int32(len(r.Keys)), append(r.Keys, m.Keys[ev.Key])
 		}
-		ev.Key = keys[ev.Key]
-		tail := tails[ev.Lane]
-		tails[ev.Lane] = append(tail[:0], r.add(ev, tail))
-		if m.Times != nil {
+		ev.Key, preds = keys[ev.Key], preds[:0]
+		for _, p := range m.Preds(e) {
+			if m.Events[p].Lane == ev.Lane {
+				continue
+			} else if i, kept := slices.BinarySearch(events, p); kept {
+				preds = append(preds, ID(i))
+			}
+		}
+		if tail, begun := tails[ev.Lane]; begun {
+			preds = append(preds, tail)
+		}
+		if tails[ev.Lane] = r.add(ev, preds); m.Times != nil {
 			r.Times = append(r.Times, m.Times[e])
 		}
 	}
