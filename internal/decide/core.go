@@ -10,10 +10,19 @@ import (
 	"github.com/ccverify/ccverify/internal/proofs"
 )
 
+const largeCore = 8
+
 // shrink makes the core of a violation minimal for c, as far as time allows.
 func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Criterion, o outcome) (core []model.ID, minimal bool, err error) {
 	core, minimal = slices.Clone(o.Core), o.minimal && o.of == c
 	if !minimal {
+		if rare := ofRareObjects(m, m.Counted(c)); len(core) > largeCore && len(rare) > 0 && len(rare) < len(m.Counted(c)) {
+			// A large core among thousands of updates is slow to shrink and hard to read. Look for another.
+			part := m.Restrict(rare)
+			if o := d.decideOne(ctx, part, c, 1); o.err == nil && o.Witness == nil {
+				core = part.Lift(o.Core)
+			}
+		}
 		sub := m.Restrict(core)
 		for i, e := range core {
 			at, _ := slices.BinarySearch(sub.Parent, e)
@@ -57,12 +66,19 @@ func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.C
 func minimize(suspects []model.ID, try func([]model.ID) (proofs.Finding, error)) (core []model.ID, minimal bool, err error) {
 	core = []model.ID{}
 	// With suspects[:holds] the core is known to hold; -1 if not even the core alone is.
-	for holds, stride := -1, 1; len(suspects) > 0; {
+	for holds, stride, size := -1, 1, len(suspects); len(suspects) > 0; {
 		if holds == len(suspects)-1 {
 			core, suspects, holds, stride = append(core, suspects[holds]), suspects[:holds], -1, 1
+			if size-len(suspects) <= 2 { // nearly every suspect is needed: try the last one first
+				stride = 0
+			}
+			size = len(suspects)
 			continue
 		}
 		n := min(holds+stride, (holds+len(suspects)+1)/2, len(suspects)-1)
+		if stride == 0 {
+			n, stride = len(suspects)-1, 1
+		}
 		found, err := try(slices.Concat(core, suspects[:n]))
 		switch {
 		case IsFatal(err) || IsFault(err):

@@ -63,7 +63,7 @@ type suspects struct {
 const rareEvents = 64
 
 func (s *suspects) try(ctx context.Context, outputs []model.ID) error {
-	for _, set := range [][]model.ID{s.ofRareObjects(outputs), outputs} {
+	for _, set := range [][]model.ID{ofRareObjects(s.m, outputs), outputs} {
 		key := fmt.Sprint(set)
 		if len(set) == 0 || s.tried[key] {
 			continue
@@ -99,14 +99,14 @@ func (s *suspects) decide(ctx context.Context, set []model.ID) (holds bool, err 
 
 // ofRareObjects returns every output of the rarest objects, if one of the given outputs is among
 // them. Their events may lie too far apart for any guess, and are few enough to need none.
-func (s *suspects) ofRareObjects(outputs []model.ID) []model.ID {
-	counts := make([]int, len(s.m.Keys))
-	for _, ev := range s.m.Events {
+func ofRareObjects(m *model.History, outputs []model.ID) []model.ID {
+	counts := make([]int, len(m.Keys))
+	for _, ev := range m.Events {
 		counts[ev.Key]++
 	}
 	var keys []int32
 	for _, e := range outputs {
-		keys = append(keys, s.m.Events[e].Key)
+		keys = append(keys, m.Events[e].Key)
 	}
 	keys = slices.DeleteFunc(keys, func(key int32) bool { return counts[key] > rareEvents })
 	if len(keys) == 0 {
@@ -123,5 +123,5 @@ func (s *suspects) ofRareObjects(outputs []model.ID) []model.ID {
 			taken[key], total = true, total+counts[key]
 		}
 	}
-	return s.m.Where(func(e *model.Event) bool { return e.Shown && taken[e.Key] })
+	return m.Where(func(e *model.Event) bool { return e.Shown && taken[e.Key] })
 }

@@ -57,6 +57,7 @@ type Formula struct {
 	known   relation // what every linearization contains
 
 	machine   *model.Machine
+	totals    map[string]unary
 	processes []*process
 	// decode fills in a witness from a model.
 	decode func(solver.Model, *proofs.Witness)
@@ -79,7 +80,7 @@ var criteria = map[criterion.Criterion]func(*Formula){
 
 // New encodes c for m, which should be restricted to the outputs that c counts. Close the result.
 func New(ctx context.Context, m *model.History, c criterion.Criterion, opts Options) (*Formula, error) {
-	f := &Formula{Formula: solver.NewFormula(opts.Budget), opts: opts, m: m, criterion: c, outputs: m.Counted(c), updates: m.Updates()}
+	f := &Formula{Formula: solver.NewFormula(opts.Budget), opts: opts, m: m, criterion: c, outputs: m.Counted(c), updates: m.Updates(), totals: map[string]unary{}}
 	if f.Integers = opts.Integers; opts.Export {
 		f.KeepNames()
 	}

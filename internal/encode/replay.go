@@ -56,6 +56,7 @@ type object struct {
 	key     int32
 	q0      adt.Value
 	updates []id
+	byLane  []id // the same, lane after lane; set on first use
 }
 
 func (o *object) semantics() semantics {

@@ -1,11 +1,7 @@
 package encode
 
 import (
-	"cmp"
 	"math/big"
-	"slices"
-
-	"github.com/ccverify/ccverify/internal/solver"
 )
 
 // counter encodes a read as a sum. Since additions commute, it asks nothing about their order.
@@ -35,21 +31,5 @@ func (c counter) returns(guard lit, e, point id) {
 		c.Add(-guard)
 		return
 	}
-	total := out.Int64()
-	updates := slices.Clone(c.updates)
-	slices.SortStableFunc(updates, func(a, b id) int { return cmp.Compare(c.m.Events[a].Lane, c.m.Events[b].Lane) })
-	var runs [][]solver.Term
-	previous := end
-	for _, u := range updates {
-		term := solver.Term{Lit: c.applied(u, point), Weight: c.amounts[u]}
-		if term.Lit == yes {
-			total -= term.Weight
-		} else if term.Lit != no && term.Weight != 0 {
-			if c.gaps || previous == end || c.m.Events[previous].Lane != c.m.Events[u].Lane || (c.amounts[previous] > 0) != (term.Weight > 0) {
-				runs = append(runs, nil)
-			}
-			runs[len(runs)-1], previous = append(runs[len(runs)-1], term), u
-		}
-	}
-	c.sumIs(guard, runs, total)
+	c.sumIs(guard, c.tally(point, func(u id) int64 { return c.amounts[u] }), out.Int64())
 }

@@ -64,6 +64,6 @@ func (s *memberships) returns(guard lit, e, point id) {
 		if !fits {
 			size = -1
 		}
-		s.sumIs(guard, runs, size)
+		s.sumIs(guard, sum{runs: runs}, size)
 	}
 }

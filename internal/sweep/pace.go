@@ -3,18 +3,23 @@ package sweep
 // band is a guess: an event sees all that is over back earlier, and nothing over ahead later.
 type band struct{ back, ahead int32 }
 
-// pace adapts the guess and the window to the history. A failure widens the band and goes back
-// further; a run of successes narrows it again.
+// pace adapts the guess and the window to the history. A window fails either because the band is
+// too narrow or because an earlier one chose badly, and nothing says which: so failures in a row
+// take turns to go back further and to widen the band. A run of successes undoes both.
 type pace struct {
-	back    int32
 	trusted bool
 	least   int32 // the narrowest band, and half the shortest step
+	back    int32
 	slack   int32 // in quarters of back, how far ahead an event may see
+	// foresight is how far a window looks past what it decides, beyond the band. A queue needs
+	// much, since the order of two pushes shows only when they are popped.
+	foresight int
 
-	failures int // at the present obstacle
-	obstacle int // the end of the window that failed
-	streak   int
-	caution  int // the successes needed before narrowing
+	failures, widenings int // at the present obstacle
+	obstacle            int // the end of the window that failed
+	widened             bool
+	streak              int
+	caution             int // the successes needed before narrowing
 }
 
 func (s *sweeper) firstPace() *pace {
@@ -30,13 +35,13 @@ func (s *sweeper) firstPace() *pace {
 
 func (p *pace) band() band { return band{p.back, p.back * p.slack / 4} }
 
-// step is how many events a window decides for good.
-func (p *pace) step() int { return 2*int(p.least) + int(p.back) }
+// margin is how many events at the end of a window are left open. They only keep it from a choice
+// that leads straight to a dead end.
+func (p *pace) margin() int { return int(p.back+p.band().ahead) + p.foresight }
 
-// length is how many events a window takes. Those past the step only keep it from a choice that
-// leads straight to a dead end; and after a failure it reaches past the obstacle.
+// length is how many events a window takes. After a failure it reaches past the obstacle.
 func (p *pace) length(from int) int {
-	length := p.step() + int(p.back+p.band().ahead)
+	length := 2*int(p.least) + int(p.back) + p.foresight/2 + p.margin()
 	if p.failures > 0 {
 		length = max(length, p.obstacle-from)
 	}
@@ -49,21 +54,24 @@ func (p *pace) fail(at, end int) int {
 		p.caution = min(2*p.caution, 64)
 	}
 	p.failures, p.obstacle, p.streak = p.failures+1, max(p.obstacle, end), 0
-	p.back = min(p.back+(p.back+1)/2, 1<<26)
-	if p.failures > 3 {
+	if p.widened = at == 0 || p.failures%2 == 0; !p.widened {
+		return at - max(int(p.back), (p.obstacle-at)/2)
+	}
+	p.back = min(p.back+(p.back+2)/3, 1<<26)
+	if p.widenings++; p.widenings > 4 {
 		p.slack = min(p.slack+1, 4)
 	}
-	return at - p.failures*int(p.back)/2
+	return at
 }
 
-func (p *pace) succeed(at int) {
-	if at < p.obstacle-int(p.back) {
+func (p *pace) succeed() {
+	if p.failures > 0 && !p.widened {
+		p.foresight += p.foresight/2 + int(p.back)
+	}
+	if p.failures, p.widenings, p.streak = 0, 0, p.streak+1; p.streak < p.caution {
 		return
 	}
-	if p.failures, p.streak = 0, p.streak+1; p.streak < p.caution {
-		return
-	}
-	if p.streak = 0; p.trusted && p.slack > 0 {
+	if p.streak, p.foresight = 0, p.foresight/2; p.trusted && p.slack > 0 {
 		p.slack--
 	} else {
 		p.back = max(p.least, p.back*3/4)

@@ -87,7 +87,7 @@ func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
 		band := pace.band()
 		s.Progress(fmt.Sprintf("%d of %d events, band %d", at.count, len(s.byTime), band.back))
 		win := s.window(at, band, pace.length(at.count))
-		next, failed, err := win.solve(ctx, pace.step())
+		next, failed, err := win.solve(ctx, pace.margin())
 		if err == nil && next == nil && pace.failures > 0 {
 			err = s.Stuck(failed)
 		}
@@ -96,7 +96,7 @@ func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
 			return nil, s.howFar(err, furthest, band)
 		case next != nil:
 			points, furthest = append(points, next), max(furthest, next.count)
-			pace.succeed(next.count)
+			pace.succeed()
 		case at.count == 0 && win.last && band.ahead >= s.span:
 			return nil, s.howFar(cmp.Or(s.Stuck(failed), ErrNoGuess), furthest, band)
 		default:

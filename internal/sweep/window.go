@@ -2,7 +2,10 @@ package sweep
 
 import (
 	"context"
+	"fmt"
+	"os"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
@@ -79,24 +82,30 @@ func (w *window) guess() *encode.Guess {
 	return g
 }
 
-// solve returns the point after the window's first step events, or else outputs that fail under the guess.
-func (w *window) solve(ctx context.Context, step int) (next *point, failed []id, err error) {
+// solve returns the point at which all of the window but the margin is decided, or else
+// outputs that fail under the guess.
+func (w *window) solve(ctx context.Context, margin int) (next *point, failed []id, err error) {
+	t0 := time.Now() //DBG
 	f, err := encode.New(ctx, w.sub, w.c, encode.Options{Budget: w.Budget, Integers: w.Backend.Integers, Guess: w.guess()})
 	if err != nil {
 		return nil, nil, err
 	}
 	defer f.Close()
+	t1 := time.Now() //DBG
 	engine := w.Backend.New(f.Formula)
 	defer engine.Close()
 	found, err := f.Solve(ctx, engine, w.sub.Outputs())
+	if os.Getenv("DBG") != "" {
+		v, c := f.Size()
+		fmt.Fprintln(os.Stderr, w.c, "at", w.at.count, "open", len(w.open), "carried", len(w.at.carried), w.band, v, c, found.Witness != nil, t1.Sub(t0), time.Since(t1))
+	} //DBG
 	if err != nil || found.Witness == nil {
 		return nil, w.sub.Lift(found.Core), err
 	}
 	if w.last {
-		step = len(w.open)
+		margin = 0
 	}
-	// A window that had to reach past an obstacle keeps all but its usual look ahead.
-	next, err = w.commit(found.Witness, max(step, len(w.open)-int(w.band.back+w.band.ahead)))
+	next, err = w.commit(found.Witness, len(w.open)-margin)
 	if err == nil && next.count == w.at.count {
 		err = &solver.Error{Solver: w.Backend.Name, Problem: "it gave a model that the formula forbids", Advice: "use --sat gini"}
 	}

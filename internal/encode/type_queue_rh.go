@@ -2,25 +2,18 @@ package encode
 
 import (
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/solver"
 )
 
-// container encodes a queue or a stack by which elements are gone at each point. The two differ
-// only in which of two elements is ahead: the older or the newer.
-type container struct {
+// guardedQueue encodes a queue with rh, whose effect depends on the head and cannot be counted. It
+// says which elements are gone at each point.
+type guardedQueue struct {
 	*object
-	lifo     bool
-	elements []element // those it starts with, oldest first, and then the pushed ones
+	elements []element
 	removals []id
 	latest   map[id][]id
 	gones    map[placed]lit
 	afters   map[placed]lit
-}
-
-type element struct {
-	push  id // end for one that is there from the start
-	value adt.Value
 }
 
 type placed struct {
@@ -28,23 +21,11 @@ type placed struct {
 	point   id
 }
 
-func newContainer(o *object) *container {
-	c := &container{object: o, lifo: o.m.Builtin.Family == builtin.Stack, latest: map[id][]id{}, gones: map[placed]lit{}, afters: map[placed]lit{}}
-	initial, _ := o.q0.Items()
-	for _, v := range initial {
-		c.elements = append(c.elements, element{end, v})
-	}
-	for _, u := range o.updates {
-		if o.m.Op(u) == "push" {
-			c.elements = append(c.elements, element{u, o.argument(u, 0)})
-		} else {
-			c.removals = append(c.removals, u)
-		}
-	}
-	return c
+func newGuardedQueue(o *object, elements []element, removals []id) *guardedQueue {
+	return &guardedQueue{o, elements, removals, map[id][]id{}, map[placed]lit{}, map[placed]lit{}}
 }
 
-func (c *container) returns(guard lit, e, point id) {
+func (c *guardedQueue) returns(guard lit, e, point id) {
 	out := c.m.Events[e].Out
 	options := []lit{-guard}
 	var absent []lit
@@ -62,14 +43,14 @@ func (c *container) returns(guard lit, e, point id) {
 	c.Add(options...)
 }
 
-func (c *container) pushed(i int, point id) lit {
+func (c *guardedQueue) pushed(i int, point id) lit {
 	if c.elements[i].push == end {
 		return yes
 	}
 	return c.applied(c.elements[i].push, point)
 }
 
-func (c *container) present(i int, point id) lit {
+func (c *guardedQueue) present(i int, point id) lit {
 	if c.pushed(i, point) == no {
 		return no
 	}
@@ -77,10 +58,7 @@ func (c *container) present(i int, point id) lit {
 }
 
 // ahead returns the literal for "element j would leave before element i".
-func (c *container) ahead(j, i int) lit {
-	if c.lifo {
-		i, j = j, i
-	}
+func (c *guardedQueue) ahead(j, i int) lit {
 	if a, b := c.elements[j].push, c.elements[i].push; a != end && b != end {
 		return c.before(a, b)
 	}
@@ -88,7 +66,7 @@ func (c *container) ahead(j, i int) lit {
 }
 
 // exposed returns the literal for "element i was pushed, and nothing ahead of it is present".
-func (c *container) exposed(i int, point id) lit {
+func (c *guardedQueue) exposed(i int, point id) lit {
 	all := []lit{c.pushed(i, point)}
 	for j := len(c.elements) - 1; j >= 0 && all[len(all)-1] != no; j-- {
 		if j == i || c.pushed(j, point) == no || c.ahead(j, i) == no {
@@ -100,7 +78,7 @@ func (c *container) exposed(i int, point id) lit {
 }
 
 // gone returns the literal for "element i was removed before the point".
-func (c *container) gone(i int, point id) lit {
+func (c *guardedQueue) gone(i int, point id) lit {
 	if c.pushed(i, point) == no {
 		return no
 	}
@@ -119,7 +97,7 @@ func (c *container) gone(i int, point id) lit {
 }
 
 // goneAfter returns the literal for "element i is gone once removal d is applied".
-func (c *container) goneAfter(i int, d id) lit {
+func (c *guardedQueue) goneAfter(i int, d id) lit {
 	return c.define(c.afters, placed{i, d}, func() lit {
 		gone := c.gone(i, d)
 		if gone == yes || c.m.Op(d) == "rh" && c.argument(d, 0) != c.elements[i].value {
@@ -131,7 +109,7 @@ func (c *container) goneAfter(i int, d id) lit {
 
 // define memoizes a definition that may mention itself. It does so only for earlier points, so in
 // any one order it has one solution.
-func (c *container) define(memo map[placed]lit, key placed, definition func() lit) lit {
+func (c *guardedQueue) define(memo map[placed]lit, key placed, definition func() lit) lit {
 	if l, begun := memo[key]; begun {
 		if l == 0 {
 			l = c.Var()
