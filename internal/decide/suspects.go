@@ -1,8 +1,8 @@
 package decide
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -13,11 +13,6 @@ import (
 	"github.com/ccverify/ccverify/internal/sweep"
 )
 
-// refuted ends a sweep: the outputs at which it stuck are violated by themselves, with no guess.
-type refuted struct{ outcome }
-
-func (*refuted) Error() string { return "violated" }
-
 // sweepTask looks for a witness of c under a guess. Where the guess fails, it tries the outputs to
 // blame against each wanted criterion that c implies, with every other output hidden.
 func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []criterion.Criterion) *task {
@@ -27,20 +22,26 @@ func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []cr
 	}
 	t.run = func(ctx context.Context) (outcome, error) {
 		sub := m.Restrict(m.Counted(c))
-		suspects := suspects{decider: d, m: sub, tried: map[string]bool{}, start: time.Now()}
+		ctx, stop := context.WithCancel(ctx)
+		defer stop()
+		s := suspects{decider: d, m: sub, latest: make(chan []model.ID, 1), tried: map[string]bool{}}
 		for _, weaker := range slices.Backward(wanted) {
 			if c.Implies(weaker) && !criterion.UC.Implies(weaker) {
-				suspects.criteria = append(suspects.criteria, weaker)
+				s.criteria = append(s.criteria, weaker)
 			}
 		}
+		refuted := make(chan *outcome)
+		go func() { refuted <- s.watch(ctx, stop) }()
 		w, err := sweep.Witness(ctx, sub, c, sweep.Options{
-			Backend: d.Backend, Budget: d.Budget,
+			Backend: d.Backend, Budget: d.Budget, Stuck: s.offer,
 			Progress: func(text string) { d.Progress(string(c) + ": " + text) },
-			Stuck:    func(outputs []model.ID) error { return suspects.try(ctx, outputs) },
 		})
-		if r, violated := errors.AsType[*refuted](err); violated {
-			r.Finding = r.Lift(sub, m)
-			return r.outcome, nil
+		if close(s.latest); err == nil {
+			stop()
+		}
+		if o := <-refuted; o != nil {
+			o.Finding = o.Lift(sub, m)
+			return *o, o.err
 		} else if err != nil {
 			return outcome{}, err
 		}
@@ -54,47 +55,62 @@ type suspects struct {
 	*decider
 	m        *model.History
 	criteria []criterion.Criterion // the weakest first
-	tried    map[string]bool       // sets that are known to hold
-	start    time.Time
-	spent    time.Duration
+	latest   chan []model.ID
+	tried    map[string]bool // sets that are known to hold
+}
+
+// offer replaces the set that waits to be tried.
+func (s *suspects) offer(outputs []model.ID) {
+	select {
+	case <-s.latest:
+	default:
+	}
+	s.latest <- outputs
 }
 
 // rareEvents bounds the objects that are taken whole, since they have few events.
 const rareEvents = 64
 
-func (s *suspects) try(ctx context.Context, outputs []model.ID) error {
-	for _, set := range [][]model.ID{ofRareObjects(s.m, outputs), outputs} {
-		key := fmt.Sprint(set)
-		if len(set) == 0 || s.tried[key] {
-			continue
-		}
-		// Trying may take as long as the sweep itself has, so the two slow each other by at most half.
-		allowed := max(time.Since(s.start)-2*s.spent, 0) + 100*time.Millisecond
-		begun := time.Now()
-		limited, cancel := context.WithTimeout(ctx, allowed)
-		holds, err := s.decide(limited, set)
-		cancel()
-		if s.spent, s.tried[key] = s.spent+time.Since(begun), holds; err != nil {
-			return err
+// watch tries sets beside the sweep, on another core, and stops the sweep if one is violated. Each
+// set that runs out of time gives the next one longer.
+func (s *suspects) watch(ctx context.Context, stop context.CancelFunc) *outcome {
+	// Suspects are few, so a large formula means that these are the wrong ones.
+	s.decider = &decider{s.Options, 1}
+	s.Budget = s.Budget.Share(middlingFormula)
+	allowed := time.Second
+	for outputs := range s.latest {
+		for _, set := range [][]model.ID{ofRareObjects(s.m, outputs), outputs} {
+			key := fmt.Sprint(set)
+			if len(set) == 0 || s.tried[key] || ctx.Err() != nil {
+				continue
+			}
+			limited, cancel := context.WithTimeout(ctx, allowed)
+			o := s.decide(limited, set)
+			if s.tried[key] = o.Witness != nil; limited.Err() != nil {
+				allowed += allowed / 2
+			}
+			if cancel(); o.err == nil && o.Witness == nil || IsFatal(o.err) || IsFault(o.err) {
+				stop()
+				return &o
+			}
 		}
 	}
 	return nil
 }
 
-func (s *suspects) decide(ctx context.Context, set []model.ID) (holds bool, err error) {
-	part, holds := s.m.Restrict(set), true
+// decide returns the first violation of the set, or else the outcome for the strongest criterion.
+func (s *suspects) decide(ctx context.Context, set []model.ID) (o outcome) {
+	part := s.m.Restrict(set)
 	for _, c := range s.criteria {
-		switch o := s.decideOne(ctx, part, c, 1); {
-		case IsFatal(o.err) || IsFault(o.err):
-			return false, o.err
-		case o.err != nil:
-			holds = false
-		case o.Witness == nil:
+		if o = s.decideOne(ctx, part, c, 1); o.err == nil && o.Witness == nil {
 			o.Finding = o.Lift(part, s.m)
-			return false, &refuted{o}
+			return o
+		} else if IsFatal(o.err) || IsFault(o.err) {
+			break
 		}
 	}
-	return holds, nil
+	o.err = cmp.Or(o.err, errDeclined)
+	return o
 }
 
 // ofRareObjects returns every output of the rarest objects, if one of the given outputs is among

@@ -24,7 +24,11 @@ func (g general) returns(guard lit, e, point id) {
 		g.lattices[g.key] = &lattice{linearization: g.linearization, q0: g.machine.Intern(g.q0), nodes: map[string]*node{}}
 	}
 	lattice := g.lattices[g.key]
-	g.eachAppliedSet(point, func(applied set, unless []lit) {
+	updates := g.updates
+	if guess := g.opts.Guess; guess != nil && guess.Relevance != nil {
+		updates = slices.DeleteFunc(slices.Clone(updates), func(u id) bool { return !guess.Relevance.bears(g.m, u, e) })
+	}
+	g.eachAppliedSet(updates, point, func(applied set, unless []lit) {
 		n := lattice.node(applied)
 		good := slices.DeleteFunc(slices.Clone(n.states), func(q state) bool {
 			_, out := g.step(q, e)
@@ -36,10 +40,10 @@ func (g general) returns(guard lit, e, point id) {
 
 // eachAppliedSet calls visit for each set of updates that may be those applied before the point,
 // with literals of which one is true unless it is.
-func (g general) eachAppliedSet(point id, visit func(applied set, unless []lit)) {
+func (g general) eachAppliedSet(updates []id, point id, visit func(applied set, unless []lit)) {
 	applied, absent := g.setOf(nil), g.setOf(nil)
 	var open []id
-	for _, u := range g.updates {
+	for _, u := range updates {
 		switch g.applied(u, point) {
 		case yes:
 			applied.add(u)

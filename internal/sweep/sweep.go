@@ -6,13 +6,13 @@
 package sweep
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/encode"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
@@ -30,8 +30,8 @@ type Options struct {
 	Backend  solver.Backend
 	Budget   *limit.Budget
 	Progress func(string)
-	// Stuck hears which outputs have failed under a guess more than once. An error ends the sweep.
-	Stuck func(outputs []id) error
+	// Stuck hears which outputs have failed under a guess, where that is not for the first time.
+	Stuck func(outputs []id)
 	// Tiny starts from the narrowest guess and the shortest window, so that tests meet every case.
 	Tiny bool
 }
@@ -58,7 +58,7 @@ func Witness(ctx context.Context, m *model.History, c criterion.Criterion, opts 
 	w := &proofs.Witness{Criterion: c, Views: make([]proofs.View, len(chains))}
 	for i, chain := range chains {
 		sub, own := m.Restrict(chain), opts
-		own.Stuck = func(outputs []id) error { return opts.Stuck(sub.Lift(outputs)) }
+		own.Stuck = func(outputs []id) { opts.Stuck(sub.Lift(outputs)) }
 		own.Progress = func(text string) { opts.Progress(fmt.Sprintf("process %d of %d: %s", i+1, len(chains), text)) }
 		subTimes := make([]int32, sub.Len())
 		for e, parent := range sub.Parent {
@@ -78,6 +78,9 @@ func Witness(ctx context.Context, m *model.History, c criterion.Criterion, opts 
 
 // run moves through the history, with a stack of the points that it may go back to.
 func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
+	if s.m.Builtin.Family == "" {
+		s.relevance = encode.NewRelevance(ctx, s.m)
+	}
 	points, furthest := []*point{s.origin()}, 0
 	for pace := s.firstPace(); ; {
 		at := points[len(points)-1]
@@ -88,8 +91,9 @@ func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
 		s.Progress(fmt.Sprintf("%d of %d events, band %d", at.count, len(s.byTime), band.back))
 		win := s.window(at, band, pace.length(at.count))
 		next, failed, err := win.solve(ctx, pace.margin())
-		if err == nil && next == nil && pace.failures > 0 {
-			err = s.Stuck(failed)
+		widest := at.count == 0 && win.last && band.ahead >= s.span
+		if err == nil && next == nil && (pace.failures > 0 || widest) {
+			s.Stuck(failed)
 		}
 		switch {
 		case err != nil:
@@ -97,8 +101,8 @@ func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
 		case next != nil:
 			points, furthest = append(points, next), max(furthest, next.count)
 			pace.succeed()
-		case at.count == 0 && win.last && band.ahead >= s.span:
-			return nil, s.howFar(cmp.Or(s.Stuck(failed), ErrNoGuess), furthest, band)
+		case widest:
+			return nil, s.howFar(ErrNoGuess, furthest, band)
 		default:
 			for target := pace.fail(at.count, at.count+len(win.open)); len(points) > 1 && points[len(points)-1].count > target; {
 				points = points[:len(points)-1]

@@ -17,7 +17,7 @@ import (
 func witnessed(t *testing.T, m *model.History, c criterion.Criterion) bool {
 	t.Helper()
 	sub := m.Restrict(m.Outputs())
-	w, err := sweep.Witness(t.Context(), sub, c, sweep.Options{Backend: solver.Gini, Tiny: true, Progress: func(string) {}, Stuck: func([]model.ID) error { return nil }})
+	w, err := sweep.Witness(t.Context(), sub, c, sweep.Options{Backend: solver.Gini, Tiny: true, Progress: func(string) {}, Stuck: func([]model.ID) {}})
 	if errors.Is(err, sweep.ErrNoGuess) {
 		return false
 	}
