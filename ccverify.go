@@ -129,6 +129,7 @@ func (r *Report) WriteCertificate(w io.Writer) error {
 
 // Verify re-checks a certificate against h, and returns the verdicts that it establishes. It is an
 // error if any evidence is rejected, or cannot be checked within the limits. Criteria is ignored.
+// For a certificate that was made with --final-reads, h must come from WithFinalReads.
 func Verify(ctx context.Context, h *history.History, saved io.Reader, opts Options) (map[criterion.Criterion]criterion.Verdict, error) {
 	ctx, how, stop, err := opts.start(ctx)
 	defer stop()
@@ -136,9 +137,6 @@ func Verify(ctx context.Context, h *history.History, saved io.Reader, opts Optio
 		return nil, err
 	}
 	c, err := certificate.Read("certificate", saved)
-	if err == nil && c.FinalReads {
-		h, err = h.WithFinalReads()
-	}
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package history
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/ccverify/ccverify/adt"
 )
@@ -46,6 +47,11 @@ func (h *History) WithFinalReads() (*History, error) {
 			e = h.Event(i)
 		} else {
 			e = finals[i-h.Len()]
+			id := e.Process + "." + strconv.Itoa(int(longer.counts[longer.processes.index[e.Process]])+1)
+			for _, taken := h.Find(id); taken; _, taken = h.Find(id) { // an event was given that id
+				id += "*"
+				e.ID = id
+			}
 		}
 		if err := longer.add(&e); err != nil {
 			return nil, err

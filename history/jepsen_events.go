@@ -26,10 +26,17 @@ func (run *jepsenRun) translate() (err error) {
 		return err
 	}
 	b := builtin.Of(t)
-	keyed := b.Family != "" && run.keyed(b)
+	isKeyed, err := run.settleKeys(b)
+	if err != nil {
+		return err
+	}
+	run.filledLate = slices.ContainsFunc(run.calls, func(c jepsenCall) bool {
+		op, err := builtin.Find(t, c.f)
+		return err == nil && op.Arity > 0 && c.status == OK && c.hasAsked && c.argument(isKeyed) != c.asked
+	})
 	for i := range run.calls {
 		c := &run.calls[i]
-		c.keyed = c.keyed || keyed
+		c.keyed = c.keyed || isKeyed
 		if err := run.addCall(c, t); err != nil {
 			return run.locate(c.line, err)
 		}
@@ -37,6 +44,26 @@ func (run *jepsenRun) translate() (err error) {
 	run.calls = nil
 	run.settleNil(b)
 	return nil
+}
+
+// settleKeys reports whether each value is [key value].
+func (run *jepsenRun) settleKeys(t *builtin.Type) (bool, error) {
+	if t.Family == "" {
+		return false, nil
+	}
+	switch found := run.keyed(t); found {
+	case mixed:
+		return false, run.errorAt(run.calls[0].line, errors.New("some values from here on are [key value], and some are not"))
+	case ambiguous:
+		if t.Family == builtin.Memory && !strings.EqualFold(run.opts.ADT, "register") {
+			run.warn("the values are taken as [key value], though reads are invoked with no key; for one register that holds pairs, give --adt register")
+			return true, nil
+		}
+		run.warn("the values are taken as pairs, not as [key value], since queries are invoked with no key")
+		return false, nil
+	default:
+		return found == keyed, nil
+	}
 }
 
 func (run *jepsenRun) addCall(c *jepsenCall, t adt.Type) error {
@@ -47,7 +74,7 @@ func (run *jepsenRun) addCall(c *jepsenCall, t adt.Type) error {
 	if c.fault != (adt.Value{}) {
 		e.Meta, _ = adt.Parse(`{"error":` + c.fault.String() + "}") // only too deep an error is lost
 	}
-	argument, asked, got := c.argument(), c.asked, c.got
+	argument, asked, got := c.argument(c.keyed), c.asked, c.got
 	if c.keyed {
 		e.Key, argument, _ = pair(argument)
 		_, asked, _ = pair(asked)
@@ -55,18 +82,27 @@ func (run *jepsenRun) addCall(c *jepsenCall, t adt.Type) error {
 	}
 	family := builtin.Of(t).Family
 	if strings.EqualFold(c.f, "drain") && (family == builtin.Queue || family == builtin.Stack) {
+		if items, _ := got.Items(); c.gotSet && len(items) > 1 {
+			return errors.New("the :drain returns a set, which does not say in what order its elements left")
+		}
 		return run.addDrain(e, got)
 	}
 	op, err := builtin.Find(t, c.f)
 	if err != nil {
 		return err
 	}
-	if op.Kind != adt.PureUpdate && op.Name != "cas" && c.hasAsked {
+	inc := family == builtin.Counter && strings.EqualFold(c.f, "inc")
+	if acts := op.Kind == adt.PureUpdate || op.Name == "cas"; inc && c.hasAsked || !acts && c.hasAsked {
 		argument = asked
+	} else if !acts && op.Arity > 0 {
+		return fmt.Errorf("the :%s has no invocation to say what it was called with", c.f)
+	} else if _, isText := got.Text(); acts && c.status == OK && got != argument && got != (adt.Value{}) && !isText && !run.warnedOfChange {
+		run.warnedOfChange = true
+		run.warn(fmt.Sprintf("line %d: a :%s completes with another value than it was invoked with; in such cases the invocation counts", c.line, c.f))
 	}
 	switch {
-	case op.Arity == 0 || strings.EqualFold(c.f, "inc") && argument == adt.Value{}:
-	case !c.hasAsked && !c.hasAnswer && c.status != OK:
+	case op.Arity == 0 || inc && argument == adt.Value{}:
+	case c.status != OK && argument == adt.Value{} && (!c.hasAsked || run.filledLate || op.Arity > 1 || family == builtin.Counter):
 		run.warn(fmt.Sprintf("line %d: a :%s with no :value did not complete, and is taken to have had no effect", c.line, c.f))
 		run.Annotations = append(run.Annotations, Annotation{Text: "process " + c.process + " invoked " + c.f + " with no value", Start: new(c.start)})
 		return nil
@@ -116,7 +152,7 @@ func (run *jepsenRun) addDrain(e Event, drained adt.Value) error {
 
 // settleNil fixes a register's initial value, and what a read of nil stands for.
 func (run *jepsenRun) settleNil(t *builtin.Type) {
-	if t.Family == "" || t.Family == builtin.Queue || t.Family == builtin.Stack {
+	if t.Family == "" || t.Family == builtin.Queue || t.Family == builtin.Stack || t.Family == builtin.Counter && run.opts.Init == nil {
 		return
 	}
 	zero := adt.Int(0)
@@ -125,7 +161,7 @@ func (run *jepsenRun) settleNil(t *builtin.Type) {
 		for i := range run.records {
 			e := run.Event(i)
 			if len(e.Args) > 0 {
-				writesZero = writesZero || e.Args[len(e.Args)-1] == zero
+				writesZero = writesZero || e.Status != Failed && e.Args[len(e.Args)-1] == zero
 			} else if e.Out != nil {
 				cells := []adt.Value{*e.Out}
 				if t.Family == builtin.Window {
@@ -140,6 +176,11 @@ func (run *jepsenRun) settleNil(t *builtin.Type) {
 			run.typ, run.init = nil, &adt.Value{}
 		}
 		return
+	}
+	for i, v := range run.args {
+		if t.Family == builtin.Memory && v == (adt.Value{}) { // or a cas from nil could never succeed
+			run.args[i] = t.Init
+		}
 	}
 	for i := range run.records {
 		if r := &run.records[i]; r.flags&hasOut != 0 && r.arity == 0 && r.out == (adt.Value{}) && !strings.EqualFold(run.ops.values[r.op], "size") {

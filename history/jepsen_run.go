@@ -13,13 +13,13 @@ import (
 
 // jepsenCall is an invocation paired with its completion.
 type jepsenCall struct {
-	process, f          string
-	asked, got, fault   adt.Value // the two values, and the completion's error
-	start, end          int64
-	line                int
-	status              Status
-	hasAsked, hasAnswer bool
-	keyed               bool // a micro-operation, whose values are [key value]
+	process, f                  string
+	asked, got, fault           adt.Value // the two values, and the completion's error
+	start, end                  int64
+	line                        int
+	status                      Status
+	hasAsked, hasAnswer, gotSet bool
+	keyed                       bool // a micro-operation, whose values are [key value]
 }
 
 // jepsenRun pairs the lines of a Jepsen history. Real time is the count of lines so far.
@@ -29,6 +29,8 @@ type jepsenRun struct {
 	pending map[string]int // each client's open call, or -1
 	faults  map[string]int // the annotation that each nemesis has open
 	clock   int64
+	// filledLate is set if updates learn their arguments only as they complete.
+	filledLate, warnedOfChange bool
 }
 
 func newJepsenRun(rd *reader) *jepsenRun {
@@ -46,7 +48,7 @@ func (run *jepsenRun) take(l jepsenLine) error {
 	switch {
 	case !named:
 		return errors.New("the operation has no :process")
-	case strings.Contains(process, "nemesis") || !numbered && !client && kind == "info":
+	case strings.Contains(process, "nemesis") || !numbered && !client && kind == "info" && !isDataFunction(f):
 		run.annotate(process, l)
 		return nil
 	case kind != "invoke" && kind != "ok" && kind != "fail" && kind != "info":
@@ -71,7 +73,7 @@ func (run *jepsenRun) take(l jepsenLine) error {
 		return fmt.Errorf("process %s completes :%s, but on line %d it invoked :%s", spell.Clip(process), spell.Clip(f), c.line, spell.Clip(c.f))
 	}
 	c.got, c.hasAnswer, c.fault, c.end, run.pending[process] = l.value, l.hasValue, l.fault, run.clock, -1
-	switch kind {
+	switch c.gotSet = l.isSet; kind {
 	case "ok":
 		c.status, c.line = OK, l.line
 	case "fail":
@@ -121,8 +123,11 @@ func (run *jepsenRun) unwrapTransactions() error {
 			if len(step) != 3 {
 				return run.errorAt(c.line, fmt.Errorf("the :txn holds %s: expected [f key value]", spell.Clip(steps[0].String())))
 			}
-			c.f, _ = name(step[0])
-			*v, c.keyed = adt.List(step[1:]...), true
+			f, _ := name(step[0])
+			if c.keyed && f != c.f {
+				return run.errorAt(c.line, fmt.Errorf("the :txn was invoked as :%s, and completes as :%s", spell.Clip(c.f), spell.Clip(f)))
+			}
+			c.f, *v, c.keyed = f, adt.List(step[1:]...), true
 		}
 		if !c.keyed {
 			return run.errorAt(c.line, errors.New("the :txn has no micro-operation"))

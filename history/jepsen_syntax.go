@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/history/internal/edn"
@@ -15,7 +16,7 @@ import (
 // jepsenLine is an invocation or a completion, in any of Jepsen's three syntaxes.
 type jepsenLine struct {
 	process, kind, f, value, fault adt.Value
-	hasValue                       bool
+	hasValue, isSet                bool
 	line                           int
 }
 
@@ -68,14 +69,19 @@ type ednReader struct {
 	scratch []byte
 }
 
-func (d *ednReader) value() (v adt.Value, err error) {
-	if d.scratch, err = d.AppendJSON(d.scratch[:0]); err != nil {
-		return v, err
+// into reads the next value into a slot of l.
+func (d *ednReader) into(l *jepsenLine, slot *adt.Value) (err error) {
+	if c, _ := d.Peek(); slot == &l.value {
+		l.isSet = c == '#'
 	}
-	return d.values.parse(d.scratch)
+	if d.scratch, err = d.AppendJSON(d.scratch[:0]); err == nil {
+		*slot, err = d.values.parse(d.scratch)
+	}
+	return err
 }
 
 func (d *ednReader) operation(l *jepsenLine) error {
+	given := make([]*adt.Value, 0, 5)
 	for d.Bracket(); ; {
 		if c, _ := d.Peek(); c == '}' {
 			d.Bracket()
@@ -83,7 +89,10 @@ func (d *ednReader) operation(l *jepsenLine) error {
 		}
 		field, err := d.Name()
 		if slot := l.slot(string(field)); slot != nil {
-			*slot, err = d.value()
+			if slices.Contains(given, slot) {
+				return fmt.Errorf("the key :%s stands twice", field)
+			}
+			given, err = append(given, slot), d.into(l, slot)
 		} else if err == nil {
 			err = d.Skip()
 		}
@@ -177,7 +186,7 @@ func (rd *reader) readJepsenLog() error {
 		l := jepsenLine{line: number, hasValue: true}
 		d.Reset(operation)
 		for _, slot := range []*adt.Value{&l.process, &l.kind, &l.f, &l.value} {
-			if *slot, err = d.value(); errors.Is(err, io.ErrUnexpectedEOF) {
+			if err = d.into(&l, slot); errors.Is(err, io.ErrUnexpectedEOF) {
 				return unfinished{errors.New("the line ends before the operation's value does")}
 			} else if err != nil {
 				return err

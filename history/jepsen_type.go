@@ -24,6 +24,15 @@ var jepsenFunctions = []struct {
 	{"stack", []string{"push", "pop", "peek"}},
 }
 
+func isDataFunction(f string) bool {
+	for _, t := range jepsenFunctions {
+		if slices.Contains(t.fs, f) {
+			return true
+		}
+	}
+	return false
+}
+
 // inferType finds the one built-in type that fits the functions and the values.
 func (run *jepsenRun) inferType() (string, error) {
 	lines := map[string]int{}
@@ -55,17 +64,17 @@ func (run *jepsenRun) inferType() (string, error) {
 }
 
 func (run *jepsenRun) valuesFit(t *builtin.Type) bool {
-	keyed := run.keyed(t)
+	isKeyed := run.keyed(t) == keyed
 	for _, c := range run.calls {
 		op, err := builtin.Find(t, c.f)
 		if err != nil {
 			continue
 		}
-		v := c.argument()
+		v := c.argument(isKeyed)
 		if op.Kind == adt.PureQuery {
 			v = c.got
 		}
-		if keyed {
+		if isKeyed {
 			_, v, _ = pair(v)
 		}
 		_, isList := v.Items()
@@ -78,27 +87,51 @@ func (run *jepsenRun) valuesFit(t *builtin.Type) bool {
 	return true
 }
 
-// keyed reports whether every value is [key value], as Jepsen's independent tests write them.
-func (run *jepsenRun) keyed(t *builtin.Type) bool {
-	evidence := false
+// keying says whether the values of a history are [key value], as Jepsen's independent tests write them.
+type keying int
+
+const (
+	unkeyed keying = iota
+	keyed
+	// Every value is a pair, but a query was invoked with nil, where such a test has [key nil].
+	ambiguous
+	// A query was invoked with [key nil], but some value is no pair.
+	mixed
+)
+
+func (run *jepsenRun) keyed(t *builtin.Type) keying {
+	var pairs, others, bare, marked bool
 	for _, c := range run.calls {
 		op, err := builtin.Find(t, c.f)
-		v := c.argument()
-		if (err != nil || op.Arity == 0 || !c.hasAsked && !c.hasAnswer) && c.status != OK {
-			if v = c.asked; v == (adt.Value{}) {
+		v := c.argument(false)
+		if c.status == Failed {
+			continue
+		} else if err != nil || op.Arity == 0 {
+			_, inner, isPair := pair(c.asked)
+			bare, marked = bare || c.hasAsked && c.asked == adt.Value{}, marked || isPair && inner == adt.Value{}
+			if v = c.got; c.status != OK {
 				continue
 			}
+		} else if c.status != OK && v == (adt.Value{}) {
+			continue
 		}
 		_, inner, isPair := pair(v)
 		if isPair && err == nil && op.Arity == 2 {
 			_, _, isPair = pair(inner)
+		} else if _, isList := inner.Items(); err != nil || op.Name == "r" && t.Family != builtin.Memory && t.Family != builtin.Counter {
+			isPair = isPair && (isList || inner == adt.Value{}) // a collection of two is no [key value]
 		}
-		if !isPair {
-			return false
-		}
-		evidence = true
+		pairs, others = pairs || isPair, others || !isPair
 	}
-	return evidence
+	switch {
+	case others && marked:
+		return mixed
+	case others || !pairs && !marked:
+		return unkeyed
+	case bare && !marked && t.Family != builtin.Counter:
+		return ambiguous
+	}
+	return keyed
 }
 
 func pair(v adt.Value) (first, second adt.Value, ok bool) {
@@ -109,10 +142,14 @@ func pair(v adt.Value) (first, second adt.Value, ok bool) {
 	return items[0], items[1], true
 }
 
-// argument returns the value that says what was called. The completion of an ok call may know more
-// than its invocation; that of a failed one often holds an error instead.
-func (c *jepsenCall) argument() adt.Value {
-	if c.status == OK && c.got != (adt.Value{}) || !c.hasAsked {
+// argument returns the value that says what was called: the invocation's, unless that left it open.
+// The completion of a call that did not succeed may hold an error instead, such as :timed-out.
+func (c *jepsenCall) argument(keyed bool) adt.Value {
+	asked := c.asked
+	if keyed {
+		_, asked, _ = pair(asked)
+	}
+	if _, isText := c.got.Text(); !c.hasAsked || asked == (adt.Value{}) && c.got != (adt.Value{}) && (c.status == OK || !isText) {
 		return c.got
 	}
 	return c.asked

@@ -3,6 +3,7 @@ package history
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -262,6 +263,8 @@ func names(list adt.Value) (ids []string, ok bool) {
 	return ids, ok || list == adt.Value{}
 }
 
+var finerThanNanoseconds = regexp.MustCompile(`[.,]\d{9}0*[1-9]`)
+
 // instant stores a time in *into and returns into. Null is no time.
 func (t *traceReader) instant(field string, v adt.Value, into *int64) (*int64, error) {
 	if v == (adt.Value{}) {
@@ -274,6 +277,9 @@ func (t *traceReader) instant(field string, v adt.Value, into *int64) (*int64, e
 		date, err := time.Parse(time.RFC3339Nano, strings.ToUpper(strings.Replace(text, " ", "T", 1)))
 		if err != nil {
 			return nil, wrongKind(field, "a 64-bit integer or an RFC 3339 time with its zone", v)
+		}
+		if finerThanNanoseconds.MatchString(text) {
+			return nil, wrongKind(field, "in whole nanoseconds", v)
 		}
 		if *into, t.rfc3339 = date.UnixNano(), true; !time.Unix(0, *into).Equal(date) {
 			return nil, wrongKind(field, "within the years 1678 to 2261", v)

@@ -143,6 +143,8 @@ func TestBadInputNamesLineAndCause(t *testing.T) {
 		{"adt: memory\np: r r\norder: p.2 -> p.1\n", "f:2: the program order has a cycle: p.1 -> p.2 -> p.1"},
 		{"adt: memory\np: r\n\norder: p.1 -> q.1\n", `f:4: the order names "q.1"`},
 		{"adt: memory\np: r/(1 2)\n", `f:2: expected a comma or ")" at "2)"`},
+		{"adt: queue\np: pop/ pop\n", `f:2: "pop" could be an output or the next operation`},
+		{event(`"start": "2020-01-01T00:00:00.0000000001Z"`), `f:2: "start" must be in whole nanoseconds`},
 		{"adt: memory\nexpect: sc !sc\n", "f:2: sc is expected both"},
 		{"w(1,1,0,7)\nr(1,1,0,7)\n", "f:2: transaction 7 has more than one operation"},
 		{"w(1,1,0,7)\nr(1,1,0)\n", `f:2: "r(1,1,0)" is not w(key,value,session,txn)`},

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/encode"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
 )
@@ -49,7 +50,7 @@ func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.C
 	case d.Engine == Exhaustive:
 		tasks = []*task{exhaustiveTask(m, c)}
 	case d.Engine == SAT || m.Source.Len() <= smallHistory:
-		tasks = []*task{quiet.formulaTask(m, c, d.Budget, false)}
+		tasks = []*task{quiet.formulaTask(m, c, encode.Options{}, false)}
 	default:
 		tasks = quiet.portfolio(m, wanted)
 	}

@@ -1,22 +1,23 @@
 package decide
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/encode"
-	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
 )
 
-// formulaTask decides c by its exact formula. If shrinking is set, it goes on to make a core
+// formulaTask decides c by its formula. If shrinking is set, it goes on to make a core
 // minimal with the same solver, which keeps what it has learnt.
-func (d *decider) formulaTask(m *model.History, c criterion.Criterion, budget *limit.Budget, shrinking bool) *task {
+func (d *decider) formulaTask(m *model.History, c criterion.Criterion, opts encode.Options, shrinking bool) *task {
 	method := "sat:" + d.Backend.Name
+	opts.Budget, opts.Integers = cmp.Or(opts.Budget, d.Budget), d.Backend.Integers
 	return &task{criterion: c, method: method, run: func(ctx context.Context) (o outcome, err error) {
 		sub := m.Restrict(m.Counted(c))
-		f, err := encode.New(ctx, sub, c, encode.Options{Budget: budget, Integers: d.Backend.Integers})
+		f, err := encode.New(ctx, sub, c, opts)
 		if err != nil {
 			return o, err
 		}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/encode"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
 	"github.com/ccverify/ccverify/internal/saturate"
@@ -23,7 +24,7 @@ func (d *decider) plan(m *model.History, wanted []criterion.Criterion) []*task {
 	}
 	var tasks []*task
 	for _, c := range slices.Backward(wanted) {
-		t := d.formulaTask(m, c, d.Budget, true)
+		t := d.formulaTask(m, c, encode.Options{}, true)
 		if d.Engine == Exhaustive {
 			t = exhaustiveTask(m, c)
 		}
@@ -52,7 +53,7 @@ func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*t
 		add(0, d.searchTask(m, criterion.Lin))
 	}
 	if wants(criterion.EC) {
-		add(0, d.formulaTask(m, criterion.EC, d.Budget, false))
+		add(0, d.formulaTask(m, criterion.EC, encode.Options{}, false))
 	}
 	for _, c := range saturate.Criteria {
 		standsIn := (c == criterion.CCv || c == criterion.CC) && wants(criterion.SC, criterion.Lin) || c == criterion.CCv && wants(criterion.SUC, criterion.UC)
@@ -79,10 +80,17 @@ func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*t
 		}
 	}
 	for _, c := range slices.Backward(wanted) {
-		if m.Len() <= middlingHistory {
-			add(linear, d.formulaTask(m, c, d.Budget.Share(middlingFormula), false))
+		if d.depth > 0 && m.Len() > smallHistory {
+			relaxed := d.formulaTask(m, c, encode.Options{Relaxed: true}, false)
+			relaxed.only = criterion.Violated
+			add(linear/4, relaxed)
 		}
-		add(never, d.formulaTask(m, c, d.Budget, false))
+		if m.Len() <= middlingHistory {
+			add(linear, d.formulaTask(m, c, encode.Options{Budget: d.Budget.Share(middlingFormula << d.depth)}, false))
+		}
+		if d.depth == 0 {
+			add(never, d.formulaTask(m, c, encode.Options{}, false))
+		}
 	}
 	return tasks
 }

@@ -3,6 +3,7 @@ package decide
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -14,7 +15,7 @@ import (
 )
 
 // sweepTask looks for a witness of c under a guess. Where the guess fails, it tries the outputs to
-// blame against each wanted criterion that c implies, with every other output hidden.
+// blame against c and the criteria that it implies, with every other output hidden.
 func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []criterion.Criterion) *task {
 	t := &task{criterion: c, method: "sweep:" + d.Backend.Name}
 	if !slices.Contains(wanted, c) {
@@ -25,8 +26,10 @@ func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []cr
 		ctx, stop := context.WithCancel(ctx)
 		defer stop()
 		s := suspects{decider: d, m: sub, latest: make(chan []model.ID, 1), tried: map[string]bool{}}
-		for _, weaker := range slices.Backward(wanted) {
-			if c.Implies(weaker) && !criterion.UC.Implies(weaker) {
+		for _, weaker := range []criterion.Criterion{criterion.WCC, criterion.PC, criterion.CM, criterion.SUC, criterion.CCv, criterion.CC, criterion.SC} {
+			// The weakest two have the smallest formulas, and are worth trying for the sake of the others.
+			cheap := (weaker == criterion.WCC || weaker == criterion.PC) && t.only == ""
+			if c.Implies(weaker) && (cheap || slices.Contains(wanted, weaker)) {
 				s.criteria = append(s.criteria, weaker)
 			}
 		}
@@ -76,20 +79,19 @@ const rareEvents = 64
 func (s *suspects) watch(ctx context.Context, stop context.CancelFunc) *outcome {
 	// Suspects are few, so a large formula means that these are the wrong ones.
 	s.decider = &decider{s.Options, 1}
-	s.Budget = s.Budget.Share(middlingFormula)
-	allowed := time.Second
+	s.Budget = s.Budget.Share(2 * middlingFormula)
+	allowed := 3 * time.Second
 	for outputs := range s.latest {
 		for _, set := range [][]model.ID{ofRareObjects(s.m, outputs), outputs} {
 			key := fmt.Sprint(set)
 			if len(set) == 0 || s.tried[key] || ctx.Err() != nil {
 				continue
 			}
-			limited, cancel := context.WithTimeout(ctx, allowed)
-			o := s.decide(limited, set)
-			if s.tried[key] = o.Witness != nil; limited.Err() != nil {
+			o := s.decide(ctx, set, allowed)
+			if s.tried[key] = o.Witness != nil; errors.Is(o.err, context.DeadlineExceeded) {
 				allowed += allowed / 2
 			}
-			if cancel(); o.err == nil && o.Witness == nil || IsFatal(o.err) || IsFault(o.err) {
+			if o.err == nil && o.Witness == nil || IsFatal(o.err) || IsFault(o.err) {
 				stop()
 				return &o
 			}
@@ -99,17 +101,26 @@ func (s *suspects) watch(ctx context.Context, stop context.CancelFunc) *outcome 
 }
 
 // decide returns the first violation of the set, or else the outcome for the strongest criterion.
-func (s *suspects) decide(ctx context.Context, set []model.ID) (o outcome) {
+func (s *suspects) decide(ctx context.Context, set []model.ID, allowed time.Duration) (o outcome) {
 	part := s.m.Restrict(set)
+	if len(set) > largeCore && part.Len() > middlingHistory {
+		return outcome{err: errDeclined}
+	}
 	for _, c := range s.criteria {
-		if o = s.decideOne(ctx, part, c, 1); o.err == nil && o.Witness == nil {
+		limited, cancel := context.WithTimeout(ctx, allowed)
+		if o = s.decideOne(limited, part, c, 1); o.err != nil && !IsFatal(o.err) && !IsFault(o.err) {
+			o.err = cmp.Or(limited.Err(), o.err)
+		}
+		if cancel(); o.err == nil && o.Witness == nil {
 			o.Finding = o.Lift(part, s.m)
 			return o
 		} else if IsFatal(o.err) || IsFault(o.err) {
 			break
 		}
 	}
-	o.err = cmp.Or(o.err, errDeclined)
+	if o.Witness == nil {
+		o.err = cmp.Or(o.err, errDeclined)
+	}
 	return o
 }
 

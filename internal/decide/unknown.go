@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccverify/ccverify/internal/encode"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/saturate"
 	"github.com/ccverify/ccverify/internal/sweep"
@@ -30,7 +31,7 @@ func explainUnknown(ctx context.Context, reasons []error) error {
 		if stopped, ok := errors.AsType[*sweep.Stopped](err); ok {
 			reached = stopped.Reached
 		}
-		if text := err.Error(); !errors.Is(err, limit.ErrShare) && !errors.Is(err, errDeclined) && !errors.Is(err, saturate.ErrUnfit) && !errors.Is(err, context.Canceled) && !slices.Contains(parts, text) {
+		if text := err.Error(); !errors.Is(err, limit.ErrShare) && !errors.Is(err, encode.ErrRelaxed) && !errors.Is(err, errDeclined) && !errors.Is(err, saturate.ErrUnfit) && !errors.Is(err, context.Canceled) && !slices.Contains(parts, text) {
 			parts = append(parts, text)
 		}
 	}

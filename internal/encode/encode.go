@@ -6,6 +6,7 @@ package encode
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/ccverify/ccverify/criterion"
@@ -34,6 +35,9 @@ type Options struct {
 	General bool
 	// Export names the variables, and leaves nothing to be added lazily.
 	Export bool
+	// Relaxed leaves out that linearizations are transitive, which is the bulk of the formula when
+	// updates are many and outputs few. Having no model still shows a violation; a model shows nothing.
+	Relaxed bool
 	// Guess narrows the search. Then the formula's having no model proves nothing.
 	Guess *Guess
 }
@@ -122,6 +126,9 @@ func (f *Formula) declareEvents() {
 
 func (f *Formula) name(e id) string { return f.m.Name(e) + ":" + f.m.Label(e).String() }
 
+// ErrRelaxed says that a relaxed formula has a model.
+var ErrRelaxed = errors.New("the relaxed formula shows nothing")
+
 // Solve decides the formula with the given outputs shown. A witness is yet to be checked.
 func (f *Formula) Solve(ctx context.Context, s solver.Solver, outputs []id) (proofs.Finding, error) {
 	for {
@@ -133,7 +140,9 @@ func (f *Formula) Solve(ctx context.Context, s solver.Solver, outputs []id) (pro
 		if err != nil {
 			return proofs.Finding{}, err
 		}
-		if answer.Model != nil {
+		if answer.Model != nil && f.opts.Relaxed {
+			return proofs.Finding{}, ErrRelaxed
+		} else if answer.Model != nil {
 			return proofs.Finding{Witness: f.witness(answer.Model)}, f.undecided
 		}
 		failed := map[lit]bool{}

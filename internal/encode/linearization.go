@@ -79,7 +79,7 @@ func (l *linearization) variable(j, i int) lit {
 
 // close adds that the order is transitive, and contains the causal order.
 func (l *linearization) close() {
-	if !l.used {
+	if !l.used || l.opts.Relaxed {
 		return
 	}
 	for _, e := range l.fill {

@@ -43,10 +43,11 @@ type container struct {
 	served   []served
 }
 
-// served says that, if guard is true, an output returns the element of a push.
+// served says that, if guard is true, an output returns an element.
 type served struct {
-	guard    lit
-	push, by id
+	guard   lit
+	element int
+	by      id
 }
 
 func newContainer(o *object) semantics {
@@ -97,7 +98,7 @@ func (c *container) returns(guard lit, e, point id) {
 		if options = append(options, next); x.push != end {
 			c.Implies(next, c.applied(x.push, point))
 		}
-		if c.m.Builtin.Family == builtin.Stack {
+		if c.notTwice(served{next, i, e}); c.m.Builtin.Family == builtin.Stack {
 			c.onTop(next, i, pops, point)
 			continue
 		}
@@ -105,21 +106,21 @@ func (c *container) returns(guard lit, e, point id) {
 			removed = new(c.plus(c.total(c.counting(point, 0, 1)), c.idle(pops, point).negated(), math.MaxInt64))
 		}
 		c.equals(next, c.rank(i), *removed, 0)
-		c.firstInFirstOut(served{next, x.push, e})
 	}
 	c.Add(options...)
 }
 
-// firstInFirstOut adds that what an earlier pop returned was pushed earlier. The counts imply that,
-// but a solver is slow to learn it from them.
-func (c *container) firstInFirstOut(now served) {
-	for _, earlier := range c.served[max(len(c.served)-8, 0):] {
-		if c.m.Events[earlier.by].Update && c.program.has(earlier.by, now.by) && earlier.push != end {
-			if now.push == end {
-				c.Add(-earlier.guard, -now.guard)
-			} else {
-				c.Add(-earlier.guard, -now.guard, c.before(earlier.push, now.push))
-			}
+// notTwice adds that what an earlier pop returned is gone and, in a queue, was pushed earlier. The
+// counts imply both, but a solver is slow to learn them from those.
+func (c *container) notTwice(now served) {
+	for i, earlier := range c.served {
+		a, b := c.elements[earlier.element].push, c.elements[now.element].push
+		switch {
+		case !c.m.Events[earlier.by].Update || !c.program.has(earlier.by, now.by):
+		case earlier.element == now.element:
+			c.Add(-earlier.guard, -now.guard)
+		case c.m.Builtin.Family == builtin.Queue && i >= len(c.served)-8 && a != end && b != end:
+			c.Add(-earlier.guard, -now.guard, c.before(a, b))
 		}
 	}
 	c.served = append(c.served, now)

@@ -2,6 +2,8 @@ package encode
 
 import (
 	"math/big"
+	"slices"
+	"strings"
 )
 
 // counter encodes a read as a sum. Since additions commute, it asks nothing about their order.
@@ -31,5 +33,21 @@ func (c counter) returns(guard lit, e, point id) {
 		c.Add(-guard)
 		return
 	}
+	c.neverFalls(e)
 	c.sumIs(guard, c.tally(point, func(u id) int64 { return c.amounts[u] }), out.Int64())
+}
+
+// neverFalls adds that, if nothing is subtracted, a read returns no less than one before it in the
+// program order: under every criterion it has seen all that one had. The sums imply that, but only
+// through a number of conflicts that is quadratic in the additions.
+func (c counter) neverFalls(e id) {
+	if slices.ContainsFunc(c.ofKey[c.key], func(u id) bool { return strings.HasPrefix(c.argument(u, 0).String(), "-") }) {
+		return
+	}
+	now, fits := c.m.Events[e].Out.Int()
+	for _, q := range c.outputs {
+		if then, ok := c.m.Events[q].Out.Int(); fits && ok && then > now && c.m.Events[q].Key == c.key && c.program.has(q, e) {
+			c.Add(-c.selector[q], -c.selector[e])
+		}
+	}
 }

@@ -106,6 +106,11 @@ func (s *Scanner) Operation() (o Operation, err error) {
 		}
 	}
 	if s.Take("/") {
+		if rest := strings.TrimLeftFunc(s.rest, unicode.IsSpace); rest != s.rest {
+			if name := identifier.FindString(rest); name != "" && word(name) == adt.Text(name) {
+				return o, fmt.Errorf("%q could be an output or the next operation: join it to the slash, or drop the slash", spell.Clip(name))
+			}
+		}
 		out, err := s.Value()
 		if o.Out = &out; err != nil {
 			return o, err

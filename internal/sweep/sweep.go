@@ -90,7 +90,7 @@ func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
 		band := pace.band()
 		s.Progress(fmt.Sprintf("%d of %d events, band %d", at.count, len(s.byTime), band.back))
 		win := s.window(at, band, pace.length(at.count))
-		next, failed, err := win.solve(ctx, pace.margin())
+		next, failed, err := win.solve(ctx, pace.margin(), pace.failures%2 == 1)
 		widest := at.count == 0 && win.last && band.ahead >= s.span
 		if err == nil && next == nil && (pace.failures > 0 || widest) {
 			s.Stuck(failed)

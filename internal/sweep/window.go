@@ -2,8 +2,6 @@ package sweep
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"slices"
 	"time"
 
@@ -83,22 +81,20 @@ func (w *window) guess() *encode.Guess {
 }
 
 // solve returns the point at which all of the window but the margin is decided, or else
-// outputs that fail under the guess.
-func (w *window) solve(ctx context.Context, margin int) (next *point, failed []id, err error) {
-	t0 := time.Now() //DBG
+// outputs that fail under the guess: as few as it can quickly find, if asked to narrow them down.
+func (w *window) solve(ctx context.Context, margin int, narrow bool) (next *point, failed []id, err error) {
+	begun := time.Now()
 	f, err := encode.New(ctx, w.sub, w.c, encode.Options{Budget: w.Budget, Integers: w.Backend.Integers, Guess: w.guess()})
 	if err != nil {
 		return nil, nil, err
 	}
 	defer f.Close()
-	t1 := time.Now() //DBG
 	engine := w.Backend.New(f.Formula)
 	defer engine.Close()
 	found, err := f.Solve(ctx, engine, w.sub.Outputs())
-	if os.Getenv("DBG") != "" {
-		v, c := f.Size()
-		fmt.Fprintln(os.Stderr, w.c, "at", w.at.count, "open", len(w.open), "carried", len(w.at.carried), w.band, v, c, found.Witness != nil, t1.Sub(t0), time.Since(t1))
-	} //DBG
+	if err == nil && found.Witness == nil && narrow {
+		found.Core = narrowed(ctx, f, engine, found.Core, time.Since(begun))
+	}
 	if err != nil || found.Witness == nil {
 		return nil, w.sub.Lift(found.Core), err
 	}
@@ -110,4 +106,22 @@ func (w *window) solve(ctx context.Context, margin int) (next *point, failed []i
 		err = &solver.Error{Solver: w.Backend.Name, Problem: "it gave a model that the formula forbids", Advice: "use --sat gini"}
 	}
 	return next, nil, err
+}
+
+// narrowed drops outputs from a failing set, the earliest first, for about as long as is allowed.
+func narrowed(ctx context.Context, f *encode.Formula, engine solver.Solver, failed []id, allowed time.Duration) []id {
+	ctx, cancel := context.WithTimeout(ctx, allowed/2+20*time.Millisecond)
+	defer cancel()
+	for i := 0; i < len(failed) && len(failed) > 1; {
+		found, err := f.Solve(ctx, engine, slices.Delete(slices.Clone(failed), i, i+1))
+		switch {
+		case err != nil:
+			return failed
+		case found.Witness == nil:
+			failed = found.Core
+		default:
+			i++
+		}
+	}
+	return failed
 }
