@@ -7,6 +7,7 @@ import (
 	"math"
 	"regexp"
 	"runtime/debug"
+	"runtime/metrics"
 	"strconv"
 	"strings"
 	"time"
@@ -108,4 +109,14 @@ func (s *size) Set(text string) error {
 		}
 	}
 	return errors.New("expected a size above zero, such as 500MiB or 4GiB")
+}
+
+// paceCollector lets a small heap grow freely between collections, and keeps a large one tight.
+func paceCollector() {
+	const slack = 256 << 20
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	for ; ; time.Sleep(50 * time.Millisecond) {
+		metrics.Read(live)
+		debug.SetGCPercent(int(min(max(100*slack/(live[0].Value.Uint64()+1), 40), 400)))
+	}
 }

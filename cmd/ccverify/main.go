@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -49,7 +48,7 @@ func main() {
 		interrupt(errInterrupted)
 	}()
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(200) // most of a long history stays live, so collecting finds little
+		go paceCollector()
 	}
 	os.Exit(int(execute(ctx, rootCommand())))
 }

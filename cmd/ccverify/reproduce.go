@@ -5,7 +5,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -33,7 +32,6 @@ Exit 0 when each claim is confirmed or is a documented erratum.`,
 				return err
 			}
 		}
-		debug.SetGCPercent(1000) // the heap is tiny, and all of it garbage
 		terminal, counts := newTerminal(cmd), map[paper.Status]int{}
 		progress := startProgress(cmd, "checking Fig. 3")
 		defer progress.stop()

@@ -20,7 +20,7 @@ func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Crit
 		if rare := ofRareObjects(m, m.Counted(c)); len(core) > largeCore && len(rare) > 0 && len(rare) < len(m.Counted(c)) {
 			// A large core among thousands of updates is slow to shrink and hard to read. Look for another.
 			part := m.Restrict(rare)
-			if o := d.decideOne(ctx, part, c, 1); o.err == nil && o.Witness == nil {
+			if o := d.decideOne(ctx, part, c, glance); o.err == nil && o.Witness == nil {
 				core = part.Lift(o.Core)
 			}
 		}
@@ -31,7 +31,7 @@ func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Crit
 		}
 		core, minimal, err = minimize(core, func(outputs []model.ID) (proofs.Finding, error) {
 			part := sub.Restrict(outputs)
-			trial := d.decideOne(ctx, part, c, 0)
+			trial := d.decideOne(ctx, part, c, complete)
 			return proofs.Finding{Witness: trial.Witness, Core: part.Lift(trial.Core)}, trial.err
 		})
 		core = sub.Lift(core)
@@ -41,8 +41,8 @@ func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Crit
 }
 
 // decideOne decides c for a part of the history, and leaves a core as it comes.
-func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.Criterion, depth int) (result outcome) {
-	quiet := &decider{d.Options, depth}
+func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.Criterion, effort effort) (result outcome) {
+	quiet := &decider{d.Options, effort}
 	quiet.Progress = func(string) {}
 	wanted := []criterion.Criterion{c}
 	var tasks []*task
@@ -111,6 +111,6 @@ func Again(ctx context.Context, m *model.History, c criterion.Criterion, opts Op
 	if !errors.Is(err, proofs.ErrTooLarge) {
 		return !violated, "the exhaustive search", err
 	}
-	o := newDecider(opts).decideOne(ctx, m, c, 0)
+	o := newDecider(opts).decideOne(ctx, m, c, complete)
 	return o.Witness != nil, "the engine " + o.method, o.err
 }

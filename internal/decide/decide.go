@@ -160,8 +160,7 @@ const grace = 500 * time.Millisecond
 // decider holds what all work on one history shares.
 type decider struct {
 	Options
-	// depth is 1 while suspects are tried, which must not raise suspects in turn.
-	depth int
+	effort effort
 }
 
 func newDecider(opts Options) *decider {

@@ -3,9 +3,11 @@ package decide
 import (
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/encode"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
 )
@@ -25,6 +27,9 @@ func (d *decider) formulaTask(m *model.History, c criterion.Criterion, opts enco
 		s := d.Backend.New(f.Formula)
 		defer s.Close()
 		if o.Finding, err = f.Solve(ctx, s, sub.Outputs()); err != nil {
+			if vars, clauses := f.Size(); ctx.Err() != nil {
+				err = &limit.Stopped{Cause: err, Reached: fmt.Sprintf("%s was solving a formula of %d variables and %d clauses", d.Backend.Name, vars, clauses)}
+			}
 			return o, err
 		}
 		if o.Witness == nil && shrinking && c != criterion.EC {

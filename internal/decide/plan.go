@@ -69,7 +69,7 @@ func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*t
 			add(linear, d.searchTask(m, c))
 		}
 	}
-	if d.depth == 0 {
+	if d.effort == complete {
 		for _, c := range sweep.Criteria {
 			if wants(c) || c == criterion.CCv && wants(criterion.WCC, criterion.SUC, criterion.UC) || c == criterion.CC && wants(criterion.WCC, criterion.CM, criterion.PC) {
 				t := d.sweepTask(m, c, wanted)
@@ -80,17 +80,20 @@ func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*t
 		}
 	}
 	for _, c := range slices.Backward(wanted) {
-		if d.depth > 0 && m.Len() > smallHistory {
+		if d.effort == glance && m.Len() > rareEvents {
 			relaxed := d.formulaTask(m, c, encode.Options{Relaxed: true}, false)
 			relaxed.only = criterion.Violated
 			add(linear/4, relaxed)
+			continue
+		}
+		if d.effort != complete {
+			add(linear/4, d.formulaTask(m, c, encode.Options{}, false))
+			continue
 		}
 		if m.Len() <= middlingHistory {
-			add(linear, d.formulaTask(m, c, encode.Options{Budget: d.Budget.Share(middlingFormula << d.depth)}, false))
+			add(linear, d.formulaTask(m, c, encode.Options{Budget: d.Budget.Share(middlingFormula)}, false))
 		}
-		if d.depth == 0 {
-			add(never, d.formulaTask(m, c, encode.Options{}, false))
-		}
+		add(never, d.formulaTask(m, c, encode.Options{}, false))
 	}
 	return tasks
 }
@@ -133,3 +136,14 @@ func exhaustiveTask(m *model.History, c criterion.Criterion) *task {
 		return proofs.Finding{Witness: w, Core: sub.Outputs()}, err
 	})
 }
+
+// effort says how hard a plan tries.
+type effort int
+
+const (
+	complete effort = iota
+	// For suspects, which may well hold and must not raise suspects in turn: first by a relaxed
+	// formula, and if they come up again by the exact one too.
+	glance
+	closeLook
+)

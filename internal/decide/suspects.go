@@ -25,7 +25,7 @@ func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []cr
 		sub := m.Restrict(m.Counted(c))
 		ctx, stop := context.WithCancel(ctx)
 		defer stop()
-		s := suspects{decider: d, m: sub, latest: make(chan []model.ID, 1), tried: map[string]bool{}}
+		s := suspects{decider: d, m: sub, latest: make(chan []model.ID, 1), tried: map[string]effort{}}
 		for _, weaker := range []criterion.Criterion{criterion.WCC, criterion.PC, criterion.CM, criterion.SUC, criterion.CCv, criterion.CC, criterion.SC} {
 			// The weakest two have the smallest formulas, and are worth trying for the sake of the others.
 			cheap := (weaker == criterion.WCC || weaker == criterion.PC) && t.only == ""
@@ -59,7 +59,7 @@ type suspects struct {
 	m        *model.History
 	criteria []criterion.Criterion // the weakest first
 	latest   chan []model.ID
-	tried    map[string]bool // sets that are known to hold
+	tried    map[string]effort // how hard each set has been tried
 }
 
 // offer replaces the set that waits to be tried.
@@ -78,18 +78,21 @@ const rareEvents = 64
 // set that runs out of time gives the next one longer.
 func (s *suspects) watch(ctx context.Context, stop context.CancelFunc) *outcome {
 	// Suspects are few, so a large formula means that these are the wrong ones.
-	s.decider = &decider{s.Options, 1}
+	s.decider = &decider{Options: s.Options}
 	s.Budget = s.Budget.Share(2 * middlingFormula)
 	allowed := 3 * time.Second
 	for outputs := range s.latest {
 		for _, set := range [][]model.ID{ofRareObjects(s.m, outputs), outputs} {
 			key := fmt.Sprint(set)
-			if len(set) == 0 || s.tried[key] || ctx.Err() != nil {
+			if len(set) == 0 || s.tried[key] > closeLook || ctx.Err() != nil {
 				continue
 			}
-			o := s.decide(ctx, set, allowed)
-			if s.tried[key] = o.Witness != nil; errors.Is(o.err, context.DeadlineExceeded) {
+			s.tried[key] = min(s.tried[key]+1, closeLook)
+			o := s.decide(ctx, set, s.tried[key], allowed)
+			if errors.Is(o.err, context.DeadlineExceeded) {
 				allowed += allowed / 2
+			} else if o.Witness != nil || s.tried[key] == closeLook {
+				s.tried[key] = closeLook + 1 // there is no more to learn from it
 			}
 			if o.err == nil && o.Witness == nil || IsFatal(o.err) || IsFault(o.err) {
 				stop()
@@ -101,14 +104,14 @@ func (s *suspects) watch(ctx context.Context, stop context.CancelFunc) *outcome 
 }
 
 // decide returns the first violation of the set, or else the outcome for the strongest criterion.
-func (s *suspects) decide(ctx context.Context, set []model.ID, allowed time.Duration) (o outcome) {
+func (s *suspects) decide(ctx context.Context, set []model.ID, effort effort, allowed time.Duration) (o outcome) {
 	part := s.m.Restrict(set)
 	if len(set) > largeCore && part.Len() > middlingHistory {
 		return outcome{err: errDeclined}
 	}
 	for _, c := range s.criteria {
 		limited, cancel := context.WithTimeout(ctx, allowed)
-		if o = s.decideOne(limited, part, c, 1); o.err != nil && !IsFatal(o.err) && !IsFault(o.err) {
+		if o = s.decideOne(limited, part, c, effort); o.err != nil && !IsFatal(o.err) && !IsFault(o.err) {
 			o.err = cmp.Or(limited.Err(), o.err)
 		}
 		if cancel(); o.err == nil && o.Witness == nil {

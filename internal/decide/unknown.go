@@ -15,6 +15,9 @@ import (
 // errDeclined says that an engine does not fit the history, or had nothing to go on.
 var errDeclined = errors.New("no engine fits the history")
 
+// unremarkable lists the ways in which an engine merely leaves the work to others.
+var unremarkable = []error{errDeclined, context.Canceled, saturate.ErrUnfit, sweep.ErrNoGuess, encode.ErrRelaxed, limit.ErrShare}
+
 // explainUnknown says why the tasks on a criterion gave no verdict, and what might help.
 func explainUnknown(ctx context.Context, reasons []error) error {
 	cause := context.Cause(ctx)
@@ -23,26 +26,26 @@ func explainUnknown(ctx context.Context, reasons []error) error {
 		parts = append(parts, cause.Error())
 	}
 	_, memory := errors.AsType[*limit.MemoryError](cause)
-	reached := ""
+	var reached []string
 	for _, err := range reasons {
 		if _, is := errors.AsType[*limit.MemoryError](err); is {
 			memory = true
 		}
-		if stopped, ok := errors.AsType[*sweep.Stopped](err); ok {
-			reached = stopped.Reached
+		if stopped, ok := errors.AsType[*limit.Stopped](err); ok && len(reached) < 2 {
+			reached = append(reached, stopped.Reached)
 		}
-		if text := err.Error(); !errors.Is(err, limit.ErrShare) && !errors.Is(err, encode.ErrRelaxed) && !errors.Is(err, errDeclined) && !errors.Is(err, saturate.ErrUnfit) && !errors.Is(err, context.Canceled) && !slices.Contains(parts, text) {
+		if text := err.Error(); !slices.ContainsFunc(unremarkable, func(other error) bool { return errors.Is(err, other) }) && !slices.Contains(parts, text) {
 			parts = append(parts, text)
 		}
 	}
-	if reached != "" {
-		parts = append(parts, "a sweep "+reached)
-	}
+	parts = append(parts, reached...)
 	if len(parts) == 0 {
 		return errDeclined
 	}
 	if memory {
 		parts = append(parts, "a larger --max-memory may help")
+	} else if errors.Is(cause, context.DeadlineExceeded) {
+		parts = append(parts, "a longer --timeout may help, or a shorter run, distinct values, or events listed in the order they ran")
 	}
 	return errors.New(strings.Join(parts, "; "))
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/solver"
 )
 
@@ -29,6 +30,18 @@ type Guess struct {
 }
 
 func (g *Guess) farBefore(a, b id) bool { return g.Time[a]+g.Back < g.Time[b] }
+
+// band returns the pairs that the guess orders in every linearization. What is already chosen may go
+// against time, having been chosen under a wider guess; then the band leaves it alone.
+func (f *Formula) band(g *Guess) func(a, b id) bool {
+	chosen, against := f.setOf(g.Earlier), f.criterion == criterion.CCv
+	for b, before := range f.forced {
+		for a := range before.descending() {
+			against = against || g.Time[a] > g.Time[b]
+		}
+	}
+	return func(a, b id) bool { return g.farBefore(a, b) && (!against || !chosen.has(b)) }
+}
 
 // sees returns the guess on whether output e sees update u, or 0 if it leaves that open.
 func (g *Guess) sees(u, e id) lit {

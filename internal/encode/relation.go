@@ -120,7 +120,7 @@ func (f *Formula) declareOrders() {
 	}
 	f.known = f.forced
 	if g := f.opts.Guess; g != nil {
-		f.known = f.extend(f.forced, g.farBefore)
+		f.known = f.extend(f.forced, f.band(g))
 		for k := range f.known { // Warshall; a guess covers a few hundred events
 			for _, row := range f.known {
 				if row.has(id(k)) {

@@ -16,3 +16,12 @@ const (
 	// FileBytes is the size of a file once it is decompressed.
 	FileBytes int64 = 8 << 30
 )
+
+// Stopped is an error with a word on how far the work had got.
+type Stopped struct {
+	Cause   error
+	Reached string
+}
+
+func (e *Stopped) Error() string { return e.Cause.Error() }
+func (e *Stopped) Unwrap() error { return e.Cause }

@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/ccverify/ccverify/internal/limit"
@@ -58,7 +59,7 @@ func linearize(ctx context.Context, m *model.History, timed bool, budget *limit.
 	if e := s.demand.unmet(); e != model.None {
 		return nil, []model.ID{e}, nil
 	}
-	for steps, drawn := 1, 0; len(s.path) > 0 && s.machine.Err == nil; steps++ {
+	for steps, drawn, deepest := 1, 0, 0; len(s.path) > 0 && s.machine.Err == nil; steps++ {
 		if len(s.ready) == 0 && s.path[len(s.path)-1].tried == 0 && s.converged() {
 			word = make([]model.ID, 0, len(s.path))
 			for _, f := range s.path[1:] {
@@ -71,10 +72,10 @@ func linearize(ctx context.Context, m *model.History, timed bool, budget *limit.
 		} else {
 			s.take(e)
 		}
-		if steps%256 == 0 || m.Builtin.Family == "" {
+		if deepest = max(deepest, len(s.path)-1); steps%256 == 0 || m.Builtin.Family == "" {
 			size := 100*(len(s.visited)+len(s.points.nodes)) + s.machine.Bytes + s.maskBytes
 			if err := cmp.Or(context.Cause(ctx), account.Draw(int64(size-drawn))); err != nil {
-				return nil, nil, err
+				return nil, nil, &limit.Stopped{Cause: err, Reached: fmt.Sprintf("a search ordered at most %d of %d events, in %d steps", deepest, m.Len(), steps)}
 			}
 			drawn = size
 		}

@@ -57,12 +57,14 @@ func (p *pace) fail(at, end int) int {
 	if p.widened = at == 0 || p.failures%2 == 0; !p.widened {
 		return at - max(int(p.back), (p.obstacle-at)/2)
 	}
-	p.back = min(p.back+(p.back+2)/3, 1<<26)
+	p.widen()
 	if p.widenings++; p.widenings > 4 {
 		p.slack = min(p.slack+1, 4)
 	}
 	return at
 }
+
+func (p *pace) widen() { p.back = min(p.back+(p.back+2)/3, 1<<26) }
 
 func (p *pace) succeed() {
 	if p.failures > 0 && !p.widened {

@@ -87,41 +87,33 @@ func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
 		if at.count == len(s.byTime) {
 			return s.witness(at), nil
 		}
-		band := pace.band()
-		s.Progress(fmt.Sprintf("%d of %d events, band %d", at.count, len(s.byTime), band.back))
-		win := s.window(at, band, pace.length(at.count))
-		next, failed, err := win.solve(ctx, pace.margin(), pace.failures%2 == 1)
-		widest := at.count == 0 && win.last && band.ahead >= s.span
-		if err == nil && next == nil && (pace.failures > 0 || widest) {
-			s.Stuck(failed)
+		s.Progress(fmt.Sprintf("%d of %d events, band %d", at.count, len(s.byTime), pace.back))
+		a := s.solve(ctx, at, pace)
+		widest := at.count == 0 && a.last && a.band.ahead >= s.span
+		if a.err == nil && a.Witness == nil && (pace.failures > 0 || widest) {
+			s.Stuck(a.sub.Lift(a.Core))
 		}
 		switch {
-		case err != nil:
-			return nil, s.howFar(err, furthest, band)
-		case next != nil:
+		case a.err != nil:
+			return nil, s.howFar(a.err, furthest, a.band)
+		case a.Witness != nil:
+			next, err := a.advance(pace.margin())
+			if err != nil {
+				return nil, err
+			}
 			points, furthest = append(points, next), max(furthest, next.count)
 			pace.succeed()
 		case widest:
-			return nil, s.howFar(ErrNoGuess, furthest, band)
+			return nil, s.howFar(ErrNoGuess, furthest, a.band)
 		default:
-			for target := pace.fail(at.count, at.count+len(win.open)); len(points) > 1 && points[len(points)-1].count > target; {
+			for target := pace.fail(at.count, at.count+len(a.open)); len(points) > 1 && points[len(points)-1].count > target; {
 				points = points[:len(points)-1]
 			}
 		}
 	}
 }
 
-// Stopped says how far a sweep got.
-type Stopped struct {
-	Cause error
-	// Reached words the progress.
-	Reached string
-}
-
-func (e *Stopped) Error() string { return e.Cause.Error() }
-func (e *Stopped) Unwrap() error { return e.Cause }
-
 func (s *sweeper) howFar(cause error, furthest int, band band) error {
 	near := s.byTime[furthest]
-	return &Stopped{cause, fmt.Sprintf("explained %d of %d events, up to about %s, and was allowing for delays of %d events", furthest, len(s.byTime), s.m.Name(near), band.back)}
+	return &limit.Stopped{Cause: cause, Reached: fmt.Sprintf("a sweep explained %d of %d events, up to about %s, and was allowing for delays of %d events", furthest, len(s.byTime), s.m.Name(near), band.back)}
 }

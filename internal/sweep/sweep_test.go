@@ -2,13 +2,16 @@ package sweep_test
 
 import (
 	"errors"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
+	"github.com/ccverify/ccverify/internal/simulate"
 	"github.com/ccverify/ccverify/internal/solver"
 	"github.com/ccverify/ccverify/internal/sweep"
 )
@@ -70,4 +73,43 @@ func TestWitnessesAcrossManyWindows(t *testing.T) {
 			}
 		})
 	}
+}
+
+// Long runs make the band widen and narrow again, under choices made with another.
+func TestChoicesSurviveAChangeOfBand(t *testing.T) {
+	for _, name := range []string{"memory", "window:2", "set", "counter", "log"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			for seed := range uint64(8) {
+				for algorithm, criteria := range map[simulate.Algorithm][]criterion.Criterion{simulate.CC: {"cc", "pc"}, simulate.CCv: {"ccv", "wcc"}} {
+					system := simulate.System{Type: builtin.Must(name), Algorithm: algorithm, Processes: 3, Keys: 2}
+					h, err := simulate.Run(t.Context(), simulate.Config{System: system, Events: 160, Values: 3, Lag: 7, Crashes: int(seed % 2), Seed: seed})
+					fixture.Must(t, err)
+					for _, c := range criteria {
+						if !witnessed(t, model.Compile(jittered(t, h, seed)), c) {
+							t.Errorf("no witness of %s for seed %d", c, seed)
+						}
+					}
+				}
+			}
+		})
+	}
+}
+
+// jittered lists neighbours of different processes in the wrong order, for seeds from 4 up.
+func jittered(t *testing.T, h *history.History, seed uint64) *history.History {
+	t.Helper()
+	r, events := rand.New(rand.NewPCG(seed, 0)), make([]history.Event, h.Len())
+	for i := range events {
+		events[i] = h.Event(i)
+		events[i].Start, events[i].End = nil, nil
+	}
+	for range int(seed/4) * 4 * len(events) {
+		if i := r.IntN(len(events) - 1); events[i].Process != events[i+1].Process {
+			events[i], events[i+1] = events[i+1], events[i]
+		}
+	}
+	h, err := history.New(h.Type(), events...)
+	fixture.Must(t, err)
+	return h
 }

@@ -1,15 +1,12 @@
 package sweep
 
 import (
-	"context"
 	"slices"
-	"time"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/encode"
 	"github.com/ccverify/ccverify/internal/model"
-	"github.com/ccverify/ccverify/internal/solver"
 )
 
 // window is the next open events, with the decided updates that still matter to them.
@@ -78,50 +75,4 @@ func (w *window) guess() *encode.Guess {
 	}
 	g.Decided = func(a, b id) bool { return w.in(w.pasts[parent[b]], parent[a]) }
 	return g
-}
-
-// solve returns the point at which all of the window but the margin is decided, or else
-// outputs that fail under the guess: as few as it can quickly find, if asked to narrow them down.
-func (w *window) solve(ctx context.Context, margin int, narrow bool) (next *point, failed []id, err error) {
-	begun := time.Now()
-	f, err := encode.New(ctx, w.sub, w.c, encode.Options{Budget: w.Budget, Integers: w.Backend.Integers, Guess: w.guess()})
-	if err != nil {
-		return nil, nil, err
-	}
-	defer f.Close()
-	engine := w.Backend.New(f.Formula)
-	defer engine.Close()
-	found, err := f.Solve(ctx, engine, w.sub.Outputs())
-	if err == nil && found.Witness == nil && narrow {
-		found.Core = narrowed(ctx, f, engine, found.Core, time.Since(begun))
-	}
-	if err != nil || found.Witness == nil {
-		return nil, w.sub.Lift(found.Core), err
-	}
-	if w.last {
-		margin = 0
-	}
-	next, err = w.commit(found.Witness, len(w.open)-margin)
-	if err == nil && next.count == w.at.count {
-		err = &solver.Error{Solver: w.Backend.Name, Problem: "it gave a model that the formula forbids", Advice: "use --sat gini"}
-	}
-	return next, nil, err
-}
-
-// narrowed drops outputs from a failing set, the earliest first, for about as long as is allowed.
-func narrowed(ctx context.Context, f *encode.Formula, engine solver.Solver, failed []id, allowed time.Duration) []id {
-	ctx, cancel := context.WithTimeout(ctx, allowed/2+20*time.Millisecond)
-	defer cancel()
-	for i := 0; i < len(failed) && len(failed) > 1; {
-		found, err := f.Solve(ctx, engine, slices.Delete(slices.Clone(failed), i, i+1))
-		switch {
-		case err != nil:
-			return failed
-		case found.Witness == nil:
-			failed = found.Core
-		default:
-			i++
-		}
-	}
-	return failed
 }
