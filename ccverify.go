@@ -111,7 +111,7 @@ func Check(ctx context.Context, h *history.History, opts Options) (*Report, erro
 	return rep, nil
 }
 
-// String returns the report as the command prints it.
+// String returns the report as the command prints it, with each violation explained.
 func (r *Report) String() string {
 	var b strings.Builder
 	terminal := report.Terminal{Out: &b}
@@ -119,6 +119,7 @@ func (r *Report) String() string {
 	for _, result := range r.results {
 		terminal.Result(r.m, result)
 	}
+	terminal.Why(context.Background(), r.m, r.results)
 	return b.String()
 }
 

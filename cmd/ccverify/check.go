@@ -139,6 +139,7 @@ func (c *checker) file(file string) (exit, error) {
 	if c.json {
 		return code, report.JSON(c.cmd.OutOrStdout(), file, m, results)
 	}
+	c.terminal.Why(ctx, m, results)
 	return code, nil
 }
 

@@ -82,7 +82,7 @@ func rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(checkCommand("check"), verifyCommand(), encodeCommand(), convertCommand(), separateCommand(), simulateCommand(), reproduceCommand())
+	root.AddCommand(checkCommand("check"), verifyCommand(), encodeCommand(), convertCommand(), drawCommand(), separateCommand(), simulateCommand(), reproduceCommand())
 	return root
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -9,7 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccverify/ccverify/internal/certificate"
+	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/paper"
+	"github.com/ccverify/ccverify/internal/report"
 	"github.com/ccverify/ccverify/internal/whole"
 )
 
@@ -41,7 +44,7 @@ Exit 0 when each claim is confirmed or is a documented erratum.`,
 			progress.show("checking what follows " + row.Claim)
 			progress.aside(func() { terminal.Claim(row.Claim, string(row.Status), row.Says, row.Finds) })
 			for i := 0; i < len(row.Exhibits) && out != ""; i++ {
-				if err := saveExhibit(out, row.Exhibits[i]); err != nil {
+				if err := saveExhibit(cmd.Context(), out, row.Exhibits[i]); err != nil {
 					return err
 				}
 			}
@@ -61,7 +64,7 @@ Exit 0 when each claim is confirmed or is a documented erratum.`,
 	return cmd
 }
 
-func saveExhibit(dir string, x paper.Exhibit) error {
+func saveExhibit(ctx context.Context, dir string, x paper.Exhibit) error {
 	x.Source.File = x.Name + ".txt"
 	for ending, write := range map[string]func(io.Writer) error{
 		".txt":  func(w io.Writer) error { return x.Source.WriteText(w, false) },
@@ -71,5 +74,5 @@ func saveExhibit(dir string, x paper.Exhibit) error {
 			return err
 		}
 	}
-	return nil
+	return writePicture(ctx, filepath.Join(dir, x.Name+".svg"), report.Drawing{History: x.History, Results: x.Results, Focus: x.Focus, Event: model.None})
 }

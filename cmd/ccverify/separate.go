@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/ccverify/ccverify/adt/types"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/report"
 	"github.com/ccverify/ccverify/internal/solver"
 	"github.com/ccverify/ccverify/internal/spell"
@@ -22,12 +24,12 @@ import (
 )
 
 type separator struct {
-	cmd                     *cobra.Command
-	query                   synth.Query
-	adt, shard, sat, engine string
-	satisfies, violates     []string
-	timeout                 duration
-	json                    bool
+	cmd                          *cobra.Command
+	query                        synth.Query
+	adt, shard, sat, engine, out string
+	satisfies, violates          []string
+	timeout                      duration
+	json                         bool
 }
 
 func separateCommand() *cobra.Command {
@@ -66,6 +68,7 @@ Exit 0 if one is found, 1 if there is none within the bounds, and 3 if the searc
 	solverFlag(s.cmd, &s.sat)
 	flags.Var(&s.timeout, "timeout", "how long to search (default: until done)")
 	flags.Lookup("timeout").DefValue = ""
+	flags.StringVarP(&s.out, "out", "o", "", "draw the find in `FILE`, as draw does; with --all, the files are numbered")
 	flags.BoolVar(&s.json, "json", false, "print one line of JSON")
 	return s.cmd
 }
@@ -74,6 +77,9 @@ func (s *separator) parse() (err error) {
 	q := &s.query
 	if s.adt == "" || len(s.violates) == 0 {
 		return errors.New("separate needs --adt and --violates; see ccverify separate --help")
+	}
+	if _, err := report.KindOf(s.out); s.out != "" && err != nil {
+		return err
 	}
 	for _, flag := range []string{"max-events", "processes", "keys", "values"} {
 		if n, _ := s.cmd.Flags().GetInt(flag); s.cmd.Flags().Changed(flag) && n < 1 {
@@ -126,6 +132,14 @@ func (s *separator) run() error {
 			return err
 		}
 		finds = append(finds, find)
+		if path, ending := s.out, filepath.Ext(s.out); path != "" {
+			if s.query.All {
+				path = fmt.Sprintf("%s-%d%s", strings.TrimSuffix(path, ending), len(finds), ending)
+			}
+			if err := writePicture(s.cmd.Context(), path, report.Drawing{History: find.History, Results: find.Results, Focus: s.query.Violates[0], Event: model.None}); err != nil {
+				return err
+			}
+		}
 	}
 	write := s.writeText
 	if s.json {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/encode"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
 )
@@ -113,4 +114,10 @@ func Again(ctx context.Context, m *model.History, c criterion.Criterion, opts Op
 	}
 	o := newDecider(opts).decideOne(ctx, m, c, complete)
 	return o.Witness != nil, "the engine " + o.method, o.err
+}
+
+// Holds decides c with the default engines, and keeps no evidence.
+func Holds(ctx context.Context, m *model.History, c criterion.Criterion) (bool, error) {
+	o := newDecider(Options{Budget: limit.NewBudget(middlingFormula)}).decideOne(ctx, m, c, complete)
+	return o.err == nil && o.Witness != nil, o.err
 }

@@ -13,6 +13,8 @@ type Selection struct {
 	Named []criterion.Criterion
 	// All adds every criterion that applies.
 	All bool
+	// Usual adds the default ones, even if some are named.
+	Usual bool
 }
 
 // ParseSelection reads names, in any letter case, of which "all" may be one.
@@ -41,10 +43,11 @@ var Usual = []criterion.Criterion{criterion.SC, criterion.CC, criterion.CCv, cri
 // expects, and that does not apply is an error.
 func (s Selection) For(m *model.History) ([]criterion.Criterion, error) {
 	var criteria []criterion.Criterion
+	usual := s.Usual || !s.Given()
 	for _, c := range criterion.All() {
 		_, expected := m.Source.Expect[c]
-		required := slices.Contains(s.Named, c) || !s.Given() && (expected || slices.Contains(Usual, c))
-		welcome := s.All || !s.Given() && (c == criterion.CM || c == criterion.EC || c == criterion.Lin)
+		required := slices.Contains(s.Named, c) || usual && (expected || slices.Contains(Usual, c))
+		welcome := s.All || usual && (c == criterion.CM || c == criterion.EC || c == criterion.Lin)
 		if !required && (!welcome || c == criterion.Lin && m.Times == nil) {
 			continue
 		}

@@ -44,11 +44,3 @@ func Classify(ctx context.Context, h *history.History, satisfies, violates []cri
 	}
 	return &Classified{m, results}, nil
 }
-
-// Result returns the result for c, or nil if it does not apply.
-func (c *Classified) Result(name criterion.Criterion) *Result {
-	if i := slices.IndexFunc(c.Results, func(r *Result) bool { return r.Criterion == name }); i >= 0 {
-		return c.Results[i]
-	}
-	return nil
-}

@@ -1,6 +1,8 @@
 package proofs
 
 import (
+	"iter"
+
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 )
@@ -68,12 +70,21 @@ func (w *walker) walk(v *View, visit func(model.ID) error) error {
 	return nil
 }
 
-// Linearization writes out a view of a checked witness, as far as its last output.
-func (w *Witness) Linearization(m *model.History, v *View) (word []model.ID) {
-	g := order.NewGraph(m, w.Causal, order.Cofinite(m, w.Dropped))
-	_ = newWalker(m, g).walk(v, func(e model.ID) error { // the checker has walked it without fault
-		word = append(word, e)
-		return nil
-	})
-	return word
+// Linearizations writes out each view of a checked witness, as far as its last output. The slice
+// that it yields must not be kept.
+func (w *Witness) Linearizations(m *model.History) iter.Seq2[int, []model.ID] {
+	return func(yield func(int, []model.ID) bool) {
+		walker := newWalker(m, order.NewGraph(m, w.Causal, order.Cofinite(m, w.Dropped)))
+		var word []model.ID
+		for i := range w.Views {
+			word = word[:0]
+			_ = walker.walk(&w.Views[i], func(e model.ID) error { // the checker has walked it without fault
+				word = append(word, e)
+				return nil
+			})
+			if !yield(i, word) {
+				return
+			}
+		}
+	}
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/explain"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/notation"
-	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/internal/proofs"
 	"github.com/ccverify/ccverify/internal/script"
 	"github.com/ccverify/ccverify/internal/spell"
@@ -33,6 +33,18 @@ func some(events []model.ID, most int, separator string, text func(model.ID) str
 		texts = append(texts, fmt.Sprintf("and %d more", len(events)-most))
 	}
 	return strings.Join(texts, separator)
+}
+
+// details words the evidence of a result, or the reason that there is none.
+func details(m *model.History, r *decide.Result) []string {
+	switch r.Verdict {
+	case criterion.Holds:
+		return witnessLines(m, r)
+	case criterion.Violated:
+		return coreLines(m, r)
+	default:
+		return strings.Split(r.Reason, "; ")
+	}
 }
 
 func coreLines(m *model.History, r *decide.Result) []string {
@@ -62,8 +74,7 @@ func witnessLines(m *model.History, r *decide.Result) (lines []string) {
 		lines = smallWitness(m, w)
 	}
 	if unknown := m.Where(func(e *model.Event) bool { return e.Optional }); len(unknown) > 0 && w.Criterion != criterion.EC {
-		dropped := order.Mark(m, w.Dropped)
-		took := slices.DeleteFunc(slices.Clone(unknown), func(e model.ID) bool { return dropped[e] })
+		took := explain.TookEffect(m, w)
 		line := fmt.Sprintf("%d of %s of unknown outcome took effect", len(took), spell.Count(len(unknown), "update"))
 		if len(took) > 0 {
 			line += ": " + some(took, 3, ", ", func(e model.ID) string { return named(m, e) })
@@ -82,9 +93,14 @@ func smallWitness(m *model.History, w *proofs.Witness) (lines []string) {
 	case criterion.CCv, criterion.SUC:
 		lines = []string{"arbitration: " + word(m, w.Order, nil)}
 	case criterion.PC, criterion.CM:
-		for _, v := range w.Views[:min(len(w.Views), 8)] {
+		for i, events := range w.Linearizations(m) {
+			v := w.Views[i]
+			if i == 8 {
+				lines = append(lines, fmt.Sprintf("and %d more", len(w.Views)-i))
+				break
+			}
 			process := m.Source.Event(int(m.Events[v.Outputs[len(v.Outputs)-1]].Source)).Process
-			lines = append(lines, process+" sees: "+word(m, w.Linearization(m, &v), v.Outputs))
+			lines = append(lines, process+" sees: "+word(m, events, v.Outputs))
 		}
 		if w.Criterion == criterion.PC {
 			return lines
@@ -92,7 +108,7 @@ func smallWitness(m *model.History, w *proofs.Witness) (lines []string) {
 	default:
 	}
 	var edges []string
-	for _, edge := range w.Causal {
+	for _, edge := range w.Causal[:min(len(w.Causal), smallHistory)] {
 		edges = append(edges, m.Name(edge.From)+"→"+m.Name(edge.To))
 	}
 	relation := "causal order: program order"
@@ -100,7 +116,7 @@ func smallWitness(m *model.History, w *proofs.Witness) (lines []string) {
 		relation = "visibility: program order"
 	}
 	if len(edges) > 0 {
-		relation += " and " + strings.Join(edges, " ")
+		relation += " and " + strings.Join(edges, " ") + strings.Repeat(" …", min(len(w.Causal)-len(edges), 1))
 	}
 	return append(lines, relation)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/ccverify/ccverify/criterion"
@@ -50,10 +51,19 @@ func (t *Terminal) paint(s style, text string) string {
 	return "\x1b[" + string(s) + "m" + text + "\x1b[0m"
 }
 
-// Heading writes what a file holds.
+// Heading writes what a file holds and, if that is small, draws it.
 func (t *Terminal) Heading(m *model.History) {
-	h := m.Source
-	t.print(t.paint(bold, cmp.Or(h.File, "history")) + spell.Plain(fmt.Sprintf(": %s, %s, %s", m.Type.Name(), spell.Count(h.Len(), "event"), spell.Count(len(h.Processes()), "process"))))
+	t.print(t.paint(bold, cmp.Or(m.Source.File, "history")) + ": " + spell.Plain(summary(m)))
+	if n := m.Source.Len(); n > 0 && n <= smallHistory {
+		for _, line := range diagram(m) {
+			t.Say("  " + line)
+		}
+		t.print("")
+	}
+}
+
+func summary(m *model.History) string {
+	return fmt.Sprintf("%s, %s, %s", m.Type.Name(), spell.Count(m.Source.Len(), "event"), spell.Count(len(m.Source.Processes()), "process"))
 }
 
 const (
@@ -80,21 +90,13 @@ func (t *Terminal) Row(c criterion.Criterion, verdict criterion.Verdict, details
 
 // Result writes the row for a result. With a nil m, the file was not read in time.
 func (t *Terminal) Result(m *model.History, r *decide.Result) {
-	var details []string
-	switch {
-	case r.Fault != nil:
+	if r.Fault != nil {
 		t.Row(r.Criterion, "error", "an internal check failed: "+r.Fault.Error())
 		return
-	case r.Verdict == criterion.Unknown:
-		t.Row(r.Criterion, r.Verdict, strings.Split(r.Reason, "; ")...)
-		return
-	case r.Verdict == criterion.Holds:
-		details = witnessLines(m, r)
-	default:
-		details = coreLines(m, r)
 	}
-	if expected, ok := m.Source.Expect[r.Criterion]; ok && expected != r.Verdict {
-		details = append([]string{fmt.Sprintf("NOT AS EXPECTED: the file says %q", expected)}, details...)
+	lines := details(m, r)
+	if r.Verdict != criterion.Unknown && cmp.Or(m.Source.Expect[r.Criterion], r.Verdict) != r.Verdict {
+		lines = slices.Insert(lines, 0, fmt.Sprintf("NOT AS EXPECTED: the file says %q", m.Source.Expect[r.Criterion]))
 	}
-	t.Row(r.Criterion, r.Verdict, details...)
+	t.Row(r.Criterion, r.Verdict, lines...)
 }

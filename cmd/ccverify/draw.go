@@ -1,0 +1,102 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/report"
+	"github.com/ccverify/ccverify/internal/whole"
+)
+
+type drawer struct {
+	input      inputFlags
+	engine     engineFlags
+	criteria   []string
+	event, out string
+}
+
+func drawCommand() *cobra.Command {
+	d := &drawer{}
+	cmd := &cobra.Command{
+		Use:   "draw [-c C] [--event ID] -o OUT FILE",
+		Short: "Draw a history with its witness or its core",
+		Long: `Draw a history, one row a process. The ending of OUT picks the kind: .svg, .dot, .tex (TikZ), or
+.html, a page that needs no network and shows every criterion.
+
+Without -c, a small history is drawn with the strongest criterion that holds, and a long one with
+the weakest that is violated. Of a long history, only the events that matter are drawn.`,
+		Example: `  ccverify draw -o fig3a.svg testdata/fig3a.txt
+  ccverify draw -c cc --event p2.2 -o zones.tex testdata/fig3c.txt
+  ccverify draw -o run.html history.edn`,
+		Args: arguments("FILE"),
+		RunE: func(cmd *cobra.Command, args []string) error { return d.run(cmd, args[0]) },
+	}
+	criteriaFlag(cmd, &d.criteria, "criteria", "c", "the criteria to check; the first is the one drawn")
+	cmd.Flags().StringVar(&d.event, "event", "", "show the time zones of the event with this `ID`")
+	cmd.Flags().StringVarP(&d.out, "out", "o", "", "the `FILE` to write")
+	d.input.register(cmd)
+	d.engine.register(cmd)
+	return cmd
+}
+
+func (d *drawer) run(cmd *cobra.Command, file string) error {
+	if d.out == "" {
+		return errors.New("name the file to write with -o; its ending picks .html, .svg, .dot or .tex")
+	}
+	kind, err := report.KindOf(d.out)
+	selection, noCriterion := decide.ParseSelection(d.criteria)
+	opts, noEngine := d.engine.options()
+	if err = cmp.Or(err, noCriterion, noEngine, notOver(d.out, file)); err != nil {
+		return err
+	}
+	ctx, budget, stop := d.engine.start(cmd.Context())
+	defer stop()
+	progress := startProgress(cmd, "reading "+file)
+	defer progress.stop()
+	h, err := d.input.read(ctx, cmd, file)
+	if err != nil {
+		return err
+	}
+	drawing := report.Drawing{History: model.Compile(h), Event: model.None}
+	if d.event != "" {
+		i, named := h.Find(d.event)
+		if drawing.Event = model.ID(slices.IndexFunc(drawing.History.Events, func(e model.Event) bool { return int(e.Source) == i })); !named || drawing.Event == model.None {
+			return fmt.Errorf("%s: no event that may have happened has the id %q; by default ids are PROCESS.N", file, d.event)
+		}
+	}
+	if len(selection.Named) > 0 {
+		drawing.Focus = selection.Named[0]
+	}
+	selection.Usual = kind == report.Page
+	criteria, err := selection.For(drawing.History)
+	if err != nil {
+		return err
+	}
+	opts.Budget, opts.Progress = budget, progress.show
+	if drawing.Results, err = decide.Check(ctx, drawing.History, criteria, opts); err != nil {
+		return err
+	}
+	for _, r := range drawing.Results {
+		if r.Fault != nil {
+			return r.Fault
+		}
+	}
+	progress.show("drawing")
+	return writePicture(cmd.Context(), d.out, drawing)
+}
+
+func writePicture(ctx context.Context, path string, drawing report.Drawing) error {
+	kind, err := report.KindOf(path)
+	if err != nil {
+		return err
+	}
+	return whole.Write(path, func(w io.Writer) error { return cmp.Or(drawing.Write(ctx, w, kind), context.Cause(ctx)) })
+}

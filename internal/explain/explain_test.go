@@ -1,0 +1,155 @@
+package explain_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/anomaly"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/explain"
+	"github.com/ccverify/ccverify/internal/fixture"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/order"
+)
+
+func result(t *testing.T, m *model.History, c criterion.Criterion) *decide.Result {
+	t.Helper()
+	results, err := decide.Check(t.Context(), m, []criterion.Criterion{c}, decide.Options{})
+	fixture.Must(t, err)
+	return results[0]
+}
+
+// parse reads processes with | between them, or JSON Lines.
+func parse(t *testing.T, adt, processes string) *model.History {
+	t.Helper()
+	if strings.HasPrefix(processes, "{") {
+		return fixture.Parse(t, `{"adt": "`+adt+`"}`+processes)
+	}
+	text := "adt: " + adt
+	for p, events := range strings.Split(processes, "|") {
+		text += fmt.Sprintf("\np%d: %s", p+1, events)
+	}
+	return fixture.Parse(t, text)
+}
+
+func tell(t *testing.T, m *model.History, c criterion.Criterion) *explain.Violation {
+	t.Helper()
+	r := result(t, m, c)
+	if r.Verdict != criterion.Violated {
+		t.Fatalf("%s is not violated by\n%s", c, fixture.Show(m))
+	}
+	return explain.Tell(t.Context(), m, r)
+}
+
+// Each name comes with a near miss that is violated too, and must not get it.
+func TestNames(t *testing.T) {
+	const read5 = `{"process": 2, "op": "r", "out": 5, "start": 0, "end": 1}`
+	for _, c := range []struct {
+		criterion criterion.Criterion
+		history   string
+		name      anomaly.Name
+	}{
+		{"wcc", "w(1) r/0", anomaly.ReadYourWrites},
+		{"wcc", "w(1) w(2) r/1", anomaly.ReadYourWrites},
+		{"wcc", "w(1) | r/1 w(2) r/1", anomaly.ReadYourWrites},
+		{"ccv", "w(1) r/2 | w(2) r/1", ""}, // the other value is not older
+
+		{"wcc", "w(1) w(2) | r/2 r/1", anomaly.MonotonicReads},
+		{"wcc", "w(1) | r/1 r/0", anomaly.MonotonicReads},
+		{"cc", "w(1) | w(2) | r/1 r/2 r/1", anomaly.MonotonicReads},
+		{"ccv", "w(1) | w(2) | r/1 r/2 | r/2 r/1", ""}, // each reader moves forward
+
+		{"wcc", "w_a(1) w_b(1) | r_b/1 r_a/0", anomaly.MonotonicWrites},
+		{"sc", "w_a(1) | w_b(1) | r_a/1 r_b/0 | r_b/1 r_a/0", ""}, // the writers are two
+
+		{"wcc", "w_a(1) | r_a/1 w_b(1) | r_b/1 r_a/0", anomaly.WritesFollowReads},
+		{"wcc", "r_a/1 w_b(1) | r_b/1 w_a(1)", ""}, // a cycle: nothing older is read
+
+		{"wcc", "w(1) | r/7", anomaly.Unwritten},
+		{"wcc", "w_a(7) | r_b/7", anomaly.Unwritten},
+		{"wcc", "r/7 w(7)", ""}, // it is written, too late
+
+		{"wcc", `{"process": 1, "op": "w", "args": [5], "status": "fail"}` + read5, anomaly.FailedWrite},
+		{"wcc", `{"process": 1, "op": "w", "args": [5], "key": "b", "status": "fail"}` + read5, anomaly.Unwritten},
+		{"lin", `{"process": 1, "op": "w", "args": [5], "status": "fail"}{"process": 1, "op": "w", "args": [5], "start": 2, "end": 3}` + read5, ""},
+
+		{"ec", "w(1) r/1* | w(2) r/2*", anomaly.Divergence},
+		{"uc", "w(1) w(2) | r/1* | r/1*", ""}, // they agree
+	} {
+		if told := tell(t, parse(t, "memory", c.history), c.criterion); told.Name != c.name || (told.Summary == "") != (c.name == "") {
+			t.Errorf("%s: named %q (%s), want %q", c.history, told.Name, told.Summary, c.name)
+		}
+	}
+}
+
+func TestAQueueIsToldByWhatEachOutputMustSee(t *testing.T) {
+	told := tell(t, parse(t, "queue", "push(1) | pop/1 pop/1"), criterion.CC)
+	got := fmt.Sprint(told.Events, told.Reasons)
+	for _, want := range []string{"returned 1; could have returned ⊥", "For its output, p2.1 must see p1.1.", "For its output, p2.2 must see p1.1 and p2.1; and apply p2.1 before p1.1."} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q is not in %s", want, got)
+		}
+	}
+}
+
+func TestZones(t *testing.T) {
+	m := parse(t, "memory", "w_a(1) w_d(1) r_b/1 | w_c(1) r_a/1 w_b(1)")
+	zones := explain.OrderOf(result(t, m, criterion.CC), nil).Zones(m, 4)
+	want := []explain.Zone{explain.CausalPast, zones[1], explain.CausalFuture, explain.ProgramPast, explain.Present, explain.ProgramFuture}
+	if !slices.Equal(zones, want) || zones[1] != explain.Concurrent {
+		t.Errorf("got %v", zones)
+	}
+}
+
+// Every explanation must name its core, and every replay must end in a state that gives the output.
+func TestRandomHistories(t *testing.T) {
+	for _, name := range fixture.Types {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			fixture.Shape{Type: builtin.Must(name), Events: 8}.Each(t, 60, func(m *model.History) {
+				for _, c := range fixture.Applicable(m) {
+					if r := result(t, m, c); r.Witness != nil && c != criterion.EC {
+						requireReplays(t, m, r)
+					} else if r.Witness == nil {
+						told := explain.Tell(t.Context(), m, r)
+						noted := slices.DeleteFunc(told.Events, func(e explain.Event) bool { return !strings.HasPrefix(e.Note, "returned") })
+						if len(noted) != len(r.Core) || len(told.Reasons) == 0 {
+							t.Errorf("%s: %+v, on\n%s", c, told, fixture.Show(m))
+						}
+					}
+				}
+			})
+		})
+	}
+}
+
+func requireReplays(t *testing.T, m *model.History, r *decide.Result) {
+	t.Helper()
+	for _, steps := range []int{1, 10} {
+		replays, err := explain.Replays(t.Context(), m, r.Witness, steps, 1000, order.Mark(m, nil))
+		fixture.Must(t, err)
+		for _, e := range m.Counted(r.Criterion) {
+			var out adt.Value
+			if states := replays[e].States; len(states) > 0 {
+				_, out, _ = m.Step(states[len(states)-1], e)
+			}
+			if out != m.Events[e].Out || len(replays[e].Events) != len(replays[e].States) {
+				t.Fatalf("%s: the replay %+v does not explain %s, on\n%s", r.Criterion, replays[e], m.Name(e), fixture.Show(m))
+			}
+		}
+	}
+}
+
+func TestOnlyWhatIsSeenTookEffect(t *testing.T) {
+	m := parse(t, "memory", `{"process": 1, "op": "w", "args": [1], "status": "unknown"}{"process": 2, "op": "w", "key": "b", "args": [2], "status": "unknown"}{"process": 3, "op": "r", "out": 1}`)
+	for _, c := range fixture.Applicable(m) {
+		if took := m.Names(explain.TookEffect(m, result(t, m, c).Witness)); fmt.Sprint(took) != "[1.1]" {
+			t.Errorf("%s: %v took effect", c, took)
+		}
+	}
+}

@@ -1,0 +1,135 @@
+// Package record lets a Go test record the calls that it makes to its own system, save them as a
+// trace, and assert a criterion. A Recorder is safe for concurrent use.
+package record
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/ccverify/ccverify"
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/whole"
+)
+
+// ErrFailed marks a call that certainly had no effect: return an error that wraps it.
+var ErrFailed = errors.New("the call had no effect")
+
+// Call is an operation that a process is about to make.
+type Call struct {
+	// Process names the caller. One process makes one call at a time.
+	Process string
+	Op      string
+	Key     adt.Value
+	Args    []adt.Value
+}
+
+// Recorder collects the history of one run.
+type Recorder struct {
+	t     adt.Type
+	begun time.Time
+
+	mu          sync.Mutex
+	clock       int64
+	events      []history.Event
+	annotations []history.Annotation
+	busy        map[string]bool
+	misuse      error
+}
+
+// New returns a recorder for calls on objects of type t.
+func New(t adt.Type) *Recorder { return &Recorder{t: t, begun: time.Now(), busy: map[string]bool{}} }
+
+// now returns the nanoseconds since New, and never the same twice, so that a coarse clock loses no order.
+func (r *Recorder) now() *int64 {
+	r.clock = max(r.clock+1, int64(time.Since(r.begun)))
+	return new(r.clock)
+}
+
+// Do records the call that do makes, and returns what do returns: the output, which for a pure
+// update is the zero Value.
+//
+// An error that wraps ErrFailed records a call that did not happen. After any other error, such as
+// a timeout, and after a panic, the outcome is unknown: the call may yet take effect.
+func (r *Recorder) Do(call Call, do func() (adt.Value, error)) (out adt.Value, err error) {
+	r.mu.Lock()
+	if r.busy[call.Process] && r.misuse == nil {
+		r.misuse = fmt.Errorf("process %q made two calls at once; give each goroutine a process of its own", call.Process)
+	}
+	i := len(r.events)
+	r.events = append(r.events, history.Event{Process: call.Process, Op: call.Op, Key: call.Key, Args: slices.Clone(call.Args), Status: history.Unknown, Start: r.now()})
+	r.busy[call.Process] = true
+	r.mu.Unlock()
+
+	returned := false
+	defer func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		e := &r.events[i]
+		switch r.busy[call.Process] = false; {
+		case returned && err == nil:
+			e.Status, e.Out, e.End = history.OK, new(out), r.now()
+		case errors.Is(err, ErrFailed):
+			e.Status, e.End, e.Meta = history.Failed, r.now(), adt.Text(err.Error())
+		case err != nil:
+			e.Meta = adt.Text(err.Error())
+		}
+	}()
+	out, err = do()
+	returned = true
+	return out, err
+}
+
+// Annotate notes something that happens now, such as a fault that the test injects.
+func (r *Recorder) Annotate(text string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.annotations = append(r.annotations, history.Annotation{Text: text, Start: r.now()})
+}
+
+// History returns what has been recorded so far. Calls still under way have an unknown outcome.
+func (r *Recorder) History() (*history.History, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	h, err := history.New(r.t, r.events...)
+	if err = errors.Join(r.misuse, err); err != nil {
+		return nil, err
+	}
+	h.Annotations = slices.Clone(r.annotations)
+	return h, nil
+}
+
+// Save writes the history as a JSON trace, whole or not at all.
+func (r *Recorder) Save(path string) error {
+	h, err := r.History()
+	if err != nil {
+		return err
+	}
+	return whole.Write(path, h.WriteJSON)
+}
+
+// Assert fails the test, with an explanation, unless the criterion is shown to hold. So it fails
+// too if the verdict is unknown, or if no call returned an output that could have been wrong.
+func (r *Recorder) Assert(t testing.TB, c criterion.Criterion) {
+	t.Helper()
+	h, err := r.History()
+	if err != nil {
+		t.Errorf("the recording is not a history: %v", err)
+		return
+	}
+	report, err := ccverify.Check(t.Context(), h, ccverify.Options{Criteria: []criterion.Criterion{c}})
+	switch {
+	case err != nil:
+		t.Errorf("checking %s: %v", c, err)
+	case report.Results[c].Verdict != criterion.Holds:
+		t.Errorf("%s is %s:\n%s", c.FullName(), report.Results[c].Verdict, report)
+	case len(model.Compile(h).Outputs()) == 0:
+		t.Errorf("no recorded call returned an output, so %s holds and says nothing", c)
+	}
+}

@@ -1,0 +1,96 @@
+package record_test
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/fixture"
+	"github.com/ccverify/ccverify/record"
+)
+
+// spy takes the failures that a test would get. Errorf has the signature of testing.TB's.
+type spy struct {
+	testing.TB
+	failure string
+}
+
+func (s *spy) Errorf(format string, args ...any) { s.failure += fmt.Sprintf(format, args...) }
+
+func failure(t *testing.T, r *record.Recorder, c criterion.Criterion) string {
+	t.Helper()
+	s := &spy{TB: t}
+	r.Assert(s, c)
+	return s.failure
+}
+
+func returning(out adt.Value, err error) func() (adt.Value, error) {
+	return func() (adt.Value, error) { return out, err }
+}
+
+func write(process string, v int64) record.Call {
+	return record.Call{Process: process, Op: "w", Args: []adt.Value{adt.Int(v)}}
+}
+
+func TestAnAtomicRegisterIsLinearizable(t *testing.T) {
+	r := record.New(builtin.Must("memory"))
+	var (
+		register atomic.Int64
+		clients  sync.WaitGroup
+	)
+	for p := range int64(4) {
+		clients.Go(func() {
+			for i := range int64(200) {
+				_, _ = r.Do(write(fmt.Sprint(p), 1+p+4*i), func() (adt.Value, error) { register.Store(1 + p + 4*i); return adt.Value{}, nil })
+				_, _ = r.Do(record.Call{Process: fmt.Sprint(p), Op: "r"}, func() (adt.Value, error) { return adt.Int(register.Load()), nil })
+			}
+		})
+	}
+	clients.Wait()
+	r.Assert(t, criterion.Lin)
+}
+
+func TestOutcomesAreSaved(t *testing.T) {
+	r := record.New(builtin.Must("memory"))
+	_, _ = r.Do(write("p", 1), returning(adt.Value{}, context.DeadlineExceeded))
+	_, _ = r.Do(write("p", 2), returning(adt.Value{}, fmt.Errorf("refused: %w", record.ErrFailed)))
+	func() {
+		defer func() { _ = recover() }()
+		_, _ = r.Do(write("p", 3), func() (adt.Value, error) { panic("lost") })
+	}()
+	r.Annotate("healed")
+	if got := failure(t, r, criterion.SC); !strings.Contains(got, "says nothing") {
+		t.Errorf("with no output: %q", got)
+	}
+	_, _ = r.Do(record.Call{Process: "p", Op: "r"}, returning(adt.Int(1), nil))
+	r.Assert(t, criterion.Lin)
+
+	path := filepath.Join(t.TempDir(), "run.json")
+	fixture.Must(t, r.Save(path))
+	h := fixture.Load(t, path).Source
+	for i, want := range []history.Status{history.Unknown, history.Failed, history.Unknown, history.OK} {
+		if got := h.Event(i).Status; got != want || len(h.Annotations) != 1 {
+			t.Errorf("event %d is %s, want %s; annotations: %v", i, got, want, h.Annotations)
+		}
+	}
+	_, _ = r.Do(record.Call{Process: "q", Op: "r"}, returning(adt.Int(2), nil))
+	if got := failure(t, r, criterion.CC); !strings.Contains(got, "a value from a failed write") {
+		t.Errorf("after reading a failed write: %q", got)
+	}
+}
+
+func TestOneProcessMakesOneCallAtATime(t *testing.T) {
+	r := record.New(builtin.Must("memory"))
+	_, _ = r.Do(write("p", 1), func() (adt.Value, error) { return r.Do(write("p", 2), returning(adt.Value{}, nil)) })
+	if got := failure(t, r, criterion.SC); !strings.Contains(got, "two calls at once") {
+		t.Errorf("got %q", got)
+	}
+}
