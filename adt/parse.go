@@ -75,7 +75,7 @@ func appendCanonical(dst []byte, dec *jsontext.Decoder) ([]byte, error) {
 		return nil, err
 	}
 	if dec.StackDepth() > limit.Nesting {
-		return nil, fmt.Errorf("a value nests deeper than the limit of %d", limit.Nesting)
+		return nil, limit.ErrNesting
 	}
 	switch token.Kind() {
 	case '"':

@@ -56,7 +56,7 @@ func (run *jepsenRun) take(l jepsenLine) error {
 	case !hasF:
 		return errors.New("the operation has no :f that names its function")
 	case len(run.calls) == limit.Events:
-		return fmt.Errorf("more events than the limit of %d", limit.Events)
+		return limit.ErrEvents
 	}
 	if kind == "invoke" || !client || open < 0 {
 		if open = len(run.calls); open == cap(run.calls) {

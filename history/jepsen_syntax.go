@@ -1,16 +1,13 @@
 package history
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/history/internal/edn"
-	"github.com/ccverify/ccverify/internal/spell"
 )
 
 // jepsenLine is an invocation or a completion, in any of Jepsen's three syntaxes.
@@ -138,78 +135,4 @@ func (rd *reader) readJepsenEDN() error {
 			return rd.locate(rd.text.LineAt(d.Offset()), err)
 		}
 	}
-}
-
-// logOperation matches "PROCESS :TYPE :F", after whatever the logger put first.
-var logOperation = regexp.MustCompile(`(?:^|\s)((?:\d+|:[\w-]*nemesis[\w-]*)\s+:[a-z]+\s+[:"\[])`)
-
-// splitLogLine splits a line that shows an operation from the logger's prefix.
-func splitLogLine(line []byte) (prefix, operation []byte, ok bool) {
-	// Jepsen puts a tab before the type, which spares the regular expression most of the line.
-	if tab := bytes.Index(line, []byte("\t:")); tab > 0 {
-		from := bytes.LastIndexAny(bytes.TrimRight(line[:tab], " \t"), " \t") + 1
-		if isInteger(bytes.TrimSpace(line[from:tab])) {
-			return line[:from], line[from:], true
-		}
-	}
-	at := logOperation.FindSubmatchIndex(line)
-	if at == nil {
-		return nil, nil, false
-	}
-	return line[:at[2]], line[at[2]:], true
-}
-
-// readJepsenLog reads history.txt, or the lines of a log that show operations.
-func (rd *reader) readJepsenLog() error {
-	run, d := newJepsenRun(rd), ednReader{Decoder: edn.NewDecoder(nil), values: &rd.values}
-	var (
-		bare, others, firstOther int
-		otherText                string
-	)
-	err := rd.lines(func(line []byte, number int, ended bool) (err error) {
-		prefix, operation, ok := splitLogLine(line)
-		switch {
-		case ok:
-		case !ended:
-			return io.ErrUnexpectedEOF
-		case bytes.Contains(line, []byte("\t:")):
-			return fmt.Errorf("%q is not an operation: expected PROCESS :TYPE :F VALUE", spell.Clip(string(line)))
-		default:
-			if others++; others == 1 {
-				firstOther, otherText = number, spell.Clip(string(line))
-			}
-			return nil
-		}
-		if len(prefix) == 0 {
-			bare++
-		}
-		l := jepsenLine{line: number, hasValue: true}
-		d.Reset(operation)
-		for _, slot := range []*adt.Value{&l.process, &l.kind, &l.f, &l.value} {
-			if err = d.into(&l, slot); errors.Is(err, io.ErrUnexpectedEOF) {
-				return unfinished{errors.New("the line ends before the operation's value does")}
-			} else if err != nil {
-				return err
-			}
-		}
-		if rest := bytes.TrimSpace(operation[d.Offset():]); len(rest) > 0 {
-			l.fault = adt.Text(string(rest))
-		} else if !ended && !bytes.ContainsAny(operation[len(operation)-1:], `])}"`) {
-			// A number or a word that was cut short still parses.
-			if text, isText := l.value.Text(); isText && (text == "n" || text == "ni") || rd.opts.AllowCut {
-				return io.ErrUnexpectedEOF
-			}
-			rd.warn(fmt.Sprintf("line %d has no line end; if the file was cut off there, --allow-cut leaves the line out", number))
-		}
-		return run.take(l)
-	})
-	switch {
-	case err != nil:
-		return err
-	case others > 0 && (bare > 0 || run.clock == 0):
-		return rd.errorAt(firstOther, fmt.Errorf("%q is not an operation: expected PROCESS :TYPE :F VALUE", otherText))
-	case others > 0:
-		rd.warn(fmt.Sprintf("passed over %s of the log with no operation, the first on line %d", spell.Count(others, "line"), firstOther))
-	}
-	return run.translate()
 }

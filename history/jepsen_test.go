@@ -36,6 +36,7 @@ func TestJepsen(t *testing.T) {
 		{lines: `{:process "c" :type :info :f :write :value 5}`, want: "adt: memory; init: ⊥; c.1?: w(5)"},
 		{lines: "{:process 0 :type :ok :f :read :value 2 :type :fail}", want: "error: f:1: the key :type stands twice"},
 		{lines: "0 :ok :read nil", opts: history.Options{Init: new(adt.Int(7))}, want: "adt: memory; init: 7; 0: r/7"},
+		{lines: "0 :invoke :write 1; 0 :info :write 1\tERROR: lost;   Detail: it timed out; 1 :ok :read 1", want: "adt: memory; init: ⊥; 1: r/1; 0.1?: w(1)"},
 		{lines: "0 :ok :add 2; 0 :ok :read 2", want: "adt: counter; 0: add(2) r/2"},
 		{lines: "0 :ok :read nil; 0 :ok :add 2; 0 :ok :read #{2}", want: "adt: set; 0: r/{} add(2) r/{2}"},
 		{lines: "0 :ok :add [1 2]; 0 :ok :read [1 #{2}]", want: "adt: set; 0: add_1(2) r_1/{2}"},

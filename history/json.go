@@ -209,7 +209,7 @@ func (t *traceReader) restOfEvent() error {
 func (t *traceReader) eventField(field string) (err error) {
 	e := &t.event
 	if field == "args" {
-		e.Args, err = t.items(field, e.Args)
+		e.Args, err = t.arguments(e.Args)
 		return err
 	}
 	v, err := t.value()

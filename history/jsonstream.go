@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/spell"
 )
 
@@ -34,6 +36,8 @@ func (rd *reader) objects(each func(*jsonStream) error) error {
 			return rd.cut(rd.text.LastLine())
 		case errors.Is(err, jsontext.ErrDuplicateName):
 			return rd.errorAt(rd.text.LineAt(syntax.ByteOffset), fmt.Errorf("the field %q stands twice", spell.Clip(syntax.JSONPointer.LastToken())))
+		case malformed && strings.Count(string(syntax.JSONPointer), "/") > 2*limit.Nesting: // the decoder's own limit
+			return rd.errorAt(rd.text.LineAt(syntax.ByteOffset), limit.ErrNesting)
 		case malformed:
 			return rd.errorAt(rd.text.LineAt(syntax.ByteOffset), fmt.Errorf("not valid JSON: %w", syntax.Err))
 		case err != nil:
@@ -90,22 +94,24 @@ func (s *jsonStream) value() (adt.Value, error) {
 	return s.values.parse(raw)
 }
 
-// items appends the values of a list to dst. Null is an empty list.
-func (s *jsonStream) items(field string, dst []adt.Value) ([]adt.Value, error) {
+// arguments appends the values of a list to dst. Null is an empty list.
+func (s *jsonStream) arguments(dst []adt.Value) ([]adt.Value, error) {
 	if s.dec.PeekKind() == 'n' {
 		return dst, s.dec.SkipValue()
 	}
 	if token, err := s.dec.ReadToken(); err != nil {
 		return nil, err
 	} else if token.Kind() != '[' {
-		return nil, fmt.Errorf("%q must be a list, not %s", field, spell.Clip(token.String()))
+		return nil, fmt.Errorf(`"args" must be a list, not %s`, spell.Clip(token.String()))
 	}
 	for s.dec.PeekKind() != ']' {
 		v, err := s.value()
 		if err != nil {
 			return nil, err
 		}
-		dst = append(dst, v)
+		if dst = append(dst, v); len(dst) > limit.Arguments {
+			return nil, limit.ErrArguments
+		}
 	}
 	_, err := s.dec.ReadToken()
 	return dst, err

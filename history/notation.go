@@ -173,7 +173,7 @@ func (n *notationReader) operations(s *notation.Scanner, process string, line in
 	for !s.Done() {
 		op, err := s.Operation()
 		if err == nil && len(n.events) == limit.Events {
-			err = fmt.Errorf("more events than the limit of %d", limit.Events)
+			err = limit.ErrEvents
 		}
 		if err != nil {
 			n.events = n.events[:before]

@@ -152,17 +152,21 @@ func (rd *reader) cut(line int) error {
 // for a last line with no line end, the file was cut off.
 func (rd *reader) lines(parse func(line []byte, number int, ended bool) error) error {
 	var offset, next int64
-	ended := true
+	ended, searched := true, 0
 	scanner := bufio.NewScanner(rd.text)
 	scanner.Buffer(make([]byte, 1<<16), 2*limit.RecordBytes)
 	scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		if !atEOF && bytes.IndexByte(data[searched:], '\n') < 0 {
+			searched = len(data) // or a long line would be searched from its start after every read
+			return 0, nil, nil
+		}
 		advance, line, err := bufio.ScanLines(data, atEOF)
-		if advance > 0 {
+		if searched = 0; advance > 0 {
 			offset, next, ended = next, next+int64(advance), data[advance-1] == '\n'
 		}
 		return advance, line, err
 	})
-	for scanner.Scan() {
+	for scanner.Scan() && scanner.Err() == nil { // after a fault it would hand on the part of a line
 		line := bytes.TrimSpace(scanner.Bytes())
 		if len(line) == 0 {
 			continue

@@ -247,25 +247,27 @@ func TestConvertingKeepsTheHistory(t *testing.T) {
 	}
 }
 
-func TestJSONLosesNothing(t *testing.T) {
-	const trace = `{"version":1,"adt":"window:2","init":"x","expect":{"sc":"holds"},"meta":{"a":1},"annotations":[
+const fullTrace = `{"version":1,"adt":"window:2","init":"x","expect":{"sc":"holds"},"meta":{"a":1},"annotations":[
 {"text":"split","start":"2020-01-01T00:00:00Z"}],"events":[
 {"id":"first","process":7,"op":"w","key":[1],"args":[123456789012345678901234567890],"out":"ok","start":"2020-01-01T00:00:00.000000001Z","status":"unknown","meta":"m"},
 {"process":"07","op":"r","out":null,"after":["first"],"forever":true}]}
 `
+
+func TestJSONLosesNothing(t *testing.T) {
 	var b strings.Builder
-	fixture.Must(t, fixture.Parse(t, trace).Source.WriteJSON(&b))
-	if b.String() != trace {
+	fixture.Must(t, fixture.Parse(t, fullTrace).Source.WriteJSON(&b))
+	if b.String() != fullTrace {
 		t.Errorf("got\n%s", &b)
 	}
-	if err := fixture.Parse(t, trace).Source.WriteText(&b, false); err == nil || !strings.Contains(err.Error(), "cannot say times, unknown outcomes, ids, meta or annotations") {
+	if err := fixture.Parse(t, fullTrace).Source.WriteText(&b, false); err == nil || !strings.Contains(err.Error(), "cannot say times, unknown outcomes, ids, meta or annotations") {
 		t.Errorf("as text: %v", err)
 	}
 }
 
+const everyValue = `adt: memory; "adt": w_"a b"(nil1) w_-1.5("nil") w_1.5((1,(),{:})) r_(1,2)/{"a":[1]} r_"1"/"#"; "p:q": r_true/⊥*`
+
 func TestNotationSpellsEveryValue(t *testing.T) {
-	const text = `adt: memory; "adt": w_"a b"(nil1) w_-1.5("nil") w_1.5((1,(),{:})) r_(1,2)/{"a":[1]} r_"1"/"#"; "p:q": r_true/⊥*`
-	if got := brief(t, strings.ReplaceAll(text, "; ", "\n"), history.Options{}); got != text {
+	if got := brief(t, strings.ReplaceAll(everyValue, "; ", "\n"), history.Options{}); got != everyValue {
 		t.Errorf("got %s", got)
 	}
 }

@@ -1,7 +1,6 @@
 package history
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -68,12 +67,11 @@ func (t *table[T]) intern(v T) int32 {
 
 // add copies e into the store. What depends on the type or on other events is checked by finish.
 func (h *History) add(e *Event) error {
-	const maxArity = 255
 	switch {
 	case len(h.records) == limit.Events:
-		return h.errorAt(e.Line, fmt.Errorf("more events than the limit of %d", limit.Events))
-	case len(e.Args) > maxArity:
-		return h.errorAt(e.Line, fmt.Errorf("more arguments than the limit of %d", maxArity))
+		return h.errorAt(e.Line, limit.ErrEvents)
+	case len(e.Args) > limit.Arguments:
+		return h.errorAt(e.Line, limit.ErrArguments)
 	case h.extras == nil:
 		h.extras = make([]extra, 1)
 	}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -199,26 +197,4 @@ func (c *checker) unread(file string, cause error) error {
 		c.terminal.Result(nil, r)
 	}
 	return nil
-}
-
-func criteriaHelp() string {
-	var b strings.Builder
-	for _, c := range criterion.All() {
-		b.WriteString("  " + string(c) + strings.Repeat(" ", 5-len(c)) + c.FullName() + "\n")
-	}
-	return b.String()
-}
-
-// criteriaFlag declares a flag that takes a list of criteria, and completes each of them.
-func criteriaFlag(cmd *cobra.Command, into *[]string, name, short, usage string) {
-	cmd.Flags().StringSliceVarP(into, name, short, nil, "a `LIST` of "+usage)
-	_ = cmd.RegisterFlagCompletionFunc(name, func(_ *cobra.Command, _ []string, typed string) (options []cobra.Completion, _ cobra.ShellCompDirective) {
-		done := typed[:strings.LastIndexByte(typed, ',')+1]
-		for _, c := range criterion.All() {
-			if !slices.Contains(strings.Split(done, ","), string(c)) {
-				options = append(options, cobra.CompletionWithDesc(done+string(c), c.FullName()))
-			}
-		}
-		return options, cobra.ShellCompDirectiveNoFileComp
-	})
 }

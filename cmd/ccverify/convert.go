@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -35,14 +36,16 @@ and AWDIT, which is for reads and writes of integers.`,
 		if err != nil {
 			return err
 		}
-		switch to {
-		case "text":
-			return h.WriteText(cmd.OutOrStdout(), lossy)
-		case "plume":
-			return h.WritePlume(cmd.OutOrStdout(), lossy)
-		default:
-			return h.WriteJSON(cmd.OutOrStdout())
-		}
+		return printLong(cmd, func(w io.Writer) error {
+			switch to {
+			case "text":
+				return h.WriteText(w, lossy)
+			case "plume":
+				return h.WritePlume(w, lossy)
+			default:
+				return h.WriteJSON(w)
+			}
+		})
 	}
 	return cmd
 }

@@ -3,12 +3,8 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math"
-	"regexp"
 	"runtime/debug"
 	"runtime/metrics"
-	"strconv"
 	"strings"
 	"time"
 
@@ -57,58 +53,11 @@ func (e *engineFlags) register(cmd *cobra.Command) {
 	complete(cmd, "engine", "auto", "sat", "exhaustive")
 }
 
-func solverFlag(cmd *cobra.Command, into *string) {
-	cmd.Flags().StringVar(into, "sat", "gini", "the solver's `NAME`: gini, z3, cadical or exec:COMMAND")
-	complete(cmd, "sat", "gini", "z3", "cadical", "exec:")
-}
-
 func (e *engineFlags) options() (opts decide.Options, err error) {
 	if opts.Engine, err = decide.ParseEngine(strings.ToLower(e.engine)); err == nil {
 		opts.Backend, err = solver.Named(e.sat)
 	}
 	return opts, err
-}
-
-type duration time.Duration
-
-func (*duration) Type() string { return "D" }
-
-func (d *duration) String() string { return fmt.Sprintf("%gs", time.Duration(*d).Seconds()) }
-
-func (d *duration) Set(text string) error {
-	if _, err := strconv.ParseFloat(text, 64); err == nil {
-		text += "s"
-	}
-	parsed, err := time.ParseDuration(text)
-	if *d = duration(parsed); err != nil || parsed <= 0 {
-		return errors.New("expected a time above zero, such as 90s or 5m")
-	}
-	return nil
-}
-
-type size int64
-
-var sizePattern = regexp.MustCompile(`^([\d.]+) ?(?:([kmgt])(i?))?(b?)$`)
-
-func (*size) Type() string { return "SIZE" }
-
-func (s *size) String() string { return limit.Size(int64(*s)) }
-
-func (s *size) Set(text string) error {
-	if parts := sizePattern.FindStringSubmatch(strings.ToLower(text)); parts != nil {
-		n, err := strconv.ParseFloat(parts[1], 64)
-		base := 1024.0
-		if parts[3] == "" && parts[4] != "" {
-			base = 1000
-		}
-		if parts[2] != "" {
-			n *= math.Pow(base, float64(1+strings.Index("kmgt", parts[2])))
-		}
-		if *s = size(n); err == nil && n >= 1 && n < 1<<62 {
-			return nil
-		}
-	}
-	return errors.New("expected a size above zero, such as 500MiB or 4GiB")
 }
 
 // paceCollector lets a small heap grow freely between collections, and keeps a large one tight.

@@ -6,10 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -36,21 +34,11 @@ func worse(a, b exit) exit {
 	return rising[max(slices.Index(rising, a), slices.Index(rising, b))]
 }
 
-var errInterrupted = errors.New("interrupted")
-
 func main() {
-	ctx, interrupt := context.WithCancelCause(context.Background())
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	go func() {
-		<-signals
-		signal.Stop(signals) // a second one ends the program at once
-		interrupt(errInterrupted)
-	}()
 	if os.Getenv("GOGC") == "" {
 		go paceCollector()
 	}
-	os.Exit(int(execute(ctx, rootCommand())))
+	os.Exit(int(execute(untilInterrupted(), rootCommand())))
 }
 
 func execute(ctx context.Context, root *cobra.Command) exit {
@@ -78,22 +66,11 @@ func complain(cmd *cobra.Command, message string) {
 func rootCommand() *cobra.Command {
 	root := checkCommand("ccverify")
 	root.Short = "Check histories against causal consistency and its kin, with evidence"
+	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(checkCommand("check"), verifyCommand(), encodeCommand(), convertCommand(), drawCommand(), separateCommand(), simulateCommand(), reproduceCommand())
 	return root
-}
-
-// arguments requires exactly the named arguments.
-func arguments(names ...string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) == len(names) {
-			return nil
-		} else if len(names) == 0 {
-			return fmt.Errorf("%s takes only flags, and %q is none; see %s --help", cmd.Name(), args[0], cmd.CommandPath())
-		}
-		return fmt.Errorf("%s takes %s, and got %s; see %s --help", cmd.Name(), spell.List(names, "and"), spell.Count(len(args), "argument"), cmd.CommandPath())
-	}
 }

@@ -54,7 +54,7 @@ the paper prints it.`,
 		if err != nil {
 			return err
 		}
-		return h.WriteJSON(cmd.OutOrStdout())
+		return printLong(cmd, h.WriteJSON)
 	}
 	return cmd
 }

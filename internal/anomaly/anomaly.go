@@ -67,7 +67,7 @@ func Find(ctx context.Context, m *model.History) ([]Anomaly, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := sessions{m: m, program: program, writes: order.GroupByKey(m, m.Updates()), sources: map[model.ID][]model.ID{}}
+	s := sessions{m: m, program: program, writes: m.ByKey(m.Updates()), sources: map[model.ID][]model.ID{}}
 	s.reads = slices.DeleteFunc(outputs, func(e model.ID) bool { return m.Events[e].Update })
 	for _, r := range s.reads {
 		s.sources[r] = s.sourcesOf(r)

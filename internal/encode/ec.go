@@ -17,6 +17,9 @@ func (f *Formula) eventual() {
 	}
 	var choices []choice
 	for _, queries := range f.m.ByKey(f.outputs) {
+		if len(queries) == 0 {
+			continue
+		}
 		key := f.m.Keys[f.m.Events[queries[0]].Key]
 		states, complete, err := f.m.FinalStates(f.Context(), queries)
 		f.Abort(err)

@@ -211,6 +211,15 @@ func (m *History) Outputs() []ID { return m.Where(func(e *Event) bool { return e
 // Updates returns the events that may change the state.
 func (m *History) Updates() []ID { return m.Where(func(e *Event) bool { return e.Update }) }
 
+// ByKey groups events by their object, keeping their order. It has a group, maybe empty, for each key.
+func (m *History) ByKey(events []ID) [][]ID {
+	groups := make([][]ID, len(m.Keys))
+	for _, e := range events {
+		groups[m.Events[e].Key] = append(groups[m.Events[e].Key], e)
+	}
+	return groups
+}
+
 // HasForever reports whether some event repeats forever.
 func (m *History) HasForever() bool { return m.forever }
 

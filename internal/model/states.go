@@ -65,18 +65,3 @@ func (m *History) reachable(ctx context.Context, key int32) ([]adt.Value, error)
 	}
 	return states, nil
 }
-
-// ByKey groups events by their object, in order of first appearance.
-func (m *History) ByKey(events []ID) [][]ID {
-	var groups [][]ID
-	index := make([]int32, len(m.Keys))
-	for _, e := range events {
-		key := m.Events[e].Key
-		if index[key] == 0 {
-			groups = append(groups, nil)
-			index[key] = int32(len(groups))
-		}
-		groups[index[key]-1] = append(groups[index[key]-1], e)
-	}
-	return groups
-}

@@ -172,8 +172,7 @@ func (s *Scanner) Value() (adt.Value, error) {
 	}
 	for _, brackets := range []string{"()", "[]", "{}"} {
 		if s.Take(brackets[:1]) {
-			items, err := s.items(brackets[1:])
-			return adt.List(items...), err
+			return s.list(brackets[1:])
 		}
 	}
 	return adt.Value{}, s.Expected("a value")
@@ -190,10 +189,18 @@ func (s *Scanner) json() (adt.Value, error) {
 	return adt.Parse(string(raw))
 }
 
-func (s *Scanner) items(closing string) (items []adt.Value, err error) {
+func (s *Scanner) list(closing string) (adt.Value, error) {
 	if s.depth++; s.depth > limit.Nesting {
-		return nil, fmt.Errorf("a value nests deeper than the limit of %d", limit.Nesting)
+		return adt.Value{}, limit.ErrNesting
 	}
+	items, err := s.items(closing)
+	if s.depth--; err != nil || s.depth > 0 {
+		return adt.List(items...), err
+	}
+	return adt.Parse(adt.List(items...).String()) // for the limits, as objects within it nest too
+}
+
+func (s *Scanner) items(closing string) (items []adt.Value, err error) {
 	for !s.Take(closing) {
 		item, err := s.Value()
 		if err != nil {
@@ -206,6 +213,5 @@ func (s *Scanner) items(closing string) (items []adt.Value, err error) {
 			return nil, s.Expected(fmt.Sprintf("a comma or %q", closing))
 		}
 	}
-	s.depth--
 	return items, nil
 }

@@ -44,8 +44,8 @@ func Runs(m *model.History) [][]Run {
 	for i, u := range all {
 		updates[i] = update{u, m.Events[u].Key, m.Events[u].Lane, m.Events[u].Pos}
 	}
-	updates, _ = countingSort(updates, m.Lanes, func(u update) int32 { return u.lane })
-	updates, _ = countingSort(updates, len(m.Keys), func(u update) int32 { return u.key })
+	updates = countingSort(updates, m.Lanes, func(u update) int32 { return u.lane })
+	updates = countingSort(updates, len(m.Keys), func(u update) int32 { return u.key })
 	runs, pos := make([][]Run, len(m.Keys)), make([]int32, len(updates))
 	start := 0
 	for i, u := range updates {
@@ -56,18 +56,8 @@ func Runs(m *model.History) [][]Run {
 	return runs
 }
 
-// GroupByKey splits events by their object, keeping their order, and indexes the groups by key.
-func GroupByKey(m *model.History, events []model.ID) [][]model.ID {
-	sorted, ends := countingSort(events, len(m.Keys), func(e model.ID) int32 { return m.Events[e].Key })
-	groups, start := make([][]model.ID, len(m.Keys)), int32(0)
-	for key := range groups {
-		groups[key], start = sorted[start:ends[key]:ends[key]], ends[key]
-	}
-	return groups
-}
-
-// countingSort sorts stably, and returns where each class ends.
-func countingSort[T any](items []T, classes int, class func(T) int32) (sorted []T, ends []int32) {
+// countingSort sorts stably.
+func countingSort[T any](items []T, classes int, class func(T) int32) []T {
 	next := make([]int32, classes+1)
 	for _, item := range items {
 		next[class(item)+1]++
@@ -75,11 +65,11 @@ func countingSort[T any](items []T, classes int, class func(T) int32) (sorted []
 	for c := range classes {
 		next[c+1] += next[c]
 	}
-	sorted = make([]T, len(items))
+	sorted := make([]T, len(items))
 	for _, item := range items {
 		c := class(item)
 		sorted[next[c]] = item
 		next[c]++
 	}
-	return sorted, next
+	return sorted
 }

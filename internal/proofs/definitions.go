@@ -252,6 +252,9 @@ func (r *reference) eventual() (*Witness, error) {
 	r.memo = map[transition][2]adt.Value{}
 	var undecided error
 	for _, queries := range r.m.ByKey(r.m.Counted(criterion.EC)) {
+		if len(queries) == 0 {
+			continue
+		}
 		states, complete, err := r.m.FinalStates(r.ctx, queries)
 		if err != nil {
 			return nil, err

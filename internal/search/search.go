@@ -47,7 +47,7 @@ var errViolated = errors.New("an object is not linearizable")
 // eachObject checks lin one object at a time. A violation on one is a violation of the whole. The
 // converse is linearizability's locality, which needs real time to imply the program order.
 func eachObject(ctx context.Context, m *model.History, budget *limit.Budget) (found proofs.Finding, final bool, err error) {
-	objects := order.GroupByKey(m, m.Where(func(*model.Event) bool { return true }))
+	objects := m.ByKey(m.Where(func(*model.Event) bool { return true }))
 	words, cores := make([][]model.ID, len(objects)), make([][]model.ID, len(objects))
 	err = order.InParallel(ctx, len(objects), int(m.Len()), func() func(int) error {
 		return func(key int) error {

@@ -97,7 +97,7 @@ func unexpected(err error) error {
 
 func (d *Decoder) value(dst []byte, keep bool) ([]byte, error) {
 	if d.depth++; d.depth > limit.Nesting+1 {
-		return nil, fmt.Errorf("a value nests deeper than the limit of %d", limit.Nesting)
+		return nil, limit.ErrNesting
 	}
 	defer func() { d.depth-- }()
 	c, err := d.Peek()

@@ -1,0 +1,61 @@
+package ccverify_test
+
+import (
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ccverify/ccverify/internal/fixture"
+)
+
+// floors lists the packages from the top down, as docs/architecture.md does. Each may import only
+// those of lower floors.
+var floors = [][]string{
+	{"cmd/ccverify", "record", "scripts/plot", "scripts/release"},
+	{"."},
+	{"internal/report", "internal/paper"},
+	{"internal/report/picture"},
+	{"internal/explain", "internal/certificate"},
+	{"internal/decide"},
+	{"internal/sweep", "internal/saturate", "internal/search", "internal/synth", "internal/simulate"},
+	{"internal/encode", "internal/anomaly", "internal/fixture", "replica"},
+	{"internal/solver"},
+	{"internal/proofs"}, // below every engine and solver, so it can share no code with them
+	{"internal/order"},
+	{"internal/model"},
+	{"history"},
+	{"adt/types", "internal/notation", "history/internal/edn", "history/internal/source"},
+	{"internal/script"},
+	{"internal/builtin"},
+	{"adt", "criterion"},
+	{"internal/limit", "internal/spell", "internal/whole"},
+}
+
+func TestImportsPointDown(t *testing.T) {
+	const module = "github.com/ccverify/ccverify"
+	floor := func(path string) int {
+		name := strings.TrimPrefix("."+strings.TrimPrefix(path, module), "./")
+		i := slices.IndexFunc(floors, func(names []string) bool { return slices.Contains(names, name) })
+		if i < 0 {
+			t.Fatalf("%s is on no floor", name)
+		}
+		return i
+	}
+	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...").Output()
+	fixture.Must(t, err)
+	for line := range strings.Lines(string(listing)) {
+		paths := strings.Fields(line)
+		own := floor(paths[0])
+		for _, imported := range paths[1:] {
+			switch {
+			case strings.HasPrefix(imported, module) && floor(imported) <= own:
+				t.Errorf("%s imports %s, which is not below it", paths[0], imported)
+			case strings.Contains(imported, "/gini") && paths[0] != module+"/internal/solver":
+				t.Errorf("%s imports the solver %s", paths[0], imported)
+			case paths[0] == module+"/internal/solver" && strings.HasPrefix(imported, module) && floor(imported) < len(floors)-1:
+				t.Errorf("solver imports %s, though it is to know nothing of histories", imported)
+			}
+		}
+	}
+}
