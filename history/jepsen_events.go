@@ -31,9 +31,10 @@ func (run *jepsenRun) translate() (err error) {
 		return err
 	}
 	run.filledLate = slices.ContainsFunc(run.calls, func(c jepsenCall) bool {
-		op, err := builtin.Find(t, c.f)
-		return err == nil && op.Arity > 0 && c.status == OK && c.hasAsked && c.argument(isKeyed) != c.asked
+		op := builtin.Lookup(t, c.f)
+		return op != nil && op.Arity > 0 && c.status == OK && c.hasAsked && c.argument(isKeyed) != c.asked
 	})
+	run.records, run.times = make([]record, 0, len(run.calls)), make([][2]int64, 0, len(run.calls))
 	for i := range run.calls {
 		c := &run.calls[i]
 		c.keyed = c.keyed || isKeyed

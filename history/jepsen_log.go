@@ -35,6 +35,7 @@ func splitLogLine(line []byte) (prefix, operation []byte, ok bool) {
 func (rd *reader) readJepsenLog() error {
 	run, d := newJepsenRun(rd), ednReader{Decoder: edn.NewDecoder(nil), values: &rd.values}
 	var (
+		l                  jepsenLine
 		others, firstOther int
 		stray              error // for the first line that only a log may have
 		bare               bool  // there is no logger's prefix, so this is history.txt
@@ -58,7 +59,7 @@ func (rd *reader) readJepsenLog() error {
 			return nil
 		}
 		bare = bare || len(prefix) == 0
-		l := jepsenLine{line: number, hasValue: true}
+		l = jepsenLine{line: number, hasValue: true}
 		d.Reset(operation)
 		for _, slot := range []*adt.Value{&l.process, &l.kind, &l.f, &l.value} {
 			if err = d.into(&l, slot); errors.Is(err, io.ErrUnexpectedEOF) {

@@ -60,7 +60,7 @@ func (run *jepsenRun) take(l jepsenLine) error {
 	}
 	if kind == "invoke" || !client || open < 0 {
 		if open = len(run.calls); open == cap(run.calls) {
-			run.calls = slices.Grow(run.calls, open)
+			run.calls = slices.Grow(run.calls, run.roomAfter(open))
 		}
 		run.calls = append(run.calls, jepsenCall{process: process, f: f, start: run.clock, line: l.line, status: Unknown})
 	}

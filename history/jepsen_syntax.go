@@ -101,10 +101,13 @@ func (d *ednReader) operation(l *jepsenLine) error {
 
 func (rd *reader) readJepsenEDN() error {
 	run, d := newJepsenRun(rd), ednReader{Decoder: edn.NewDecoder(rd.text), values: &rd.values}
-	var closer byte // of the vector or list around the operations
+	var (
+		closer byte // of the vector or list around the operations
+		l      jepsenLine
+	)
 	for {
 		c, err := d.Peek()
-		l := jepsenLine{line: rd.text.LineAt(d.Offset())}
+		l = jepsenLine{line: rd.text.LineAt(d.Offset())}
 		switch {
 		case errors.Is(err, io.EOF) && closer == 0:
 			return run.translate()

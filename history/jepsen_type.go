@@ -66,8 +66,8 @@ func (run *jepsenRun) inferType() (string, error) {
 func (run *jepsenRun) valuesFit(t *builtin.Type) bool {
 	isKeyed := run.keyed(t) == keyed
 	for _, c := range run.calls {
-		op, err := builtin.Find(t, c.f)
-		if err != nil {
+		op := builtin.Lookup(t, c.f)
+		if op == nil {
 			continue
 		}
 		v := c.argument(isKeyed)
@@ -102,11 +102,11 @@ const (
 func (run *jepsenRun) keyed(t *builtin.Type) keying {
 	var pairs, others, bare, marked bool
 	for _, c := range run.calls {
-		op, err := builtin.Find(t, c.f)
+		op := builtin.Lookup(t, c.f)
 		v := c.argument(false)
 		if c.status == Failed {
 			continue
-		} else if err != nil || op.Arity == 0 {
+		} else if op == nil || op.Arity == 0 {
 			_, inner, isPair := pair(c.asked)
 			bare, marked = bare || c.hasAsked && c.asked == adt.Value{}, marked || isPair && inner == adt.Value{}
 			if v = c.got; c.status != OK {
@@ -116,9 +116,9 @@ func (run *jepsenRun) keyed(t *builtin.Type) keying {
 			continue
 		}
 		_, inner, isPair := pair(v)
-		if isPair && err == nil && op.Arity == 2 {
+		if isPair && op != nil && op.Arity == 2 {
 			_, _, isPair = pair(inner)
-		} else if _, isList := inner.Items(); err != nil || op.Name == "r" && t.Family != builtin.Memory && t.Family != builtin.Counter {
+		} else if _, isList := inner.Items(); op == nil || op.Name == "r" && t.Family != builtin.Memory && t.Family != builtin.Counter {
 			isPair = isPair && (isList || inner == adt.Value{}) // a collection of two is no [key value]
 		}
 		pairs, others = pairs || isPair, others || !isPair
@@ -135,11 +135,10 @@ func (run *jepsenRun) keyed(t *builtin.Type) keying {
 }
 
 func pair(v adt.Value) (first, second adt.Value, ok bool) {
-	items, _ := v.Items()
-	if len(items) != 2 {
-		return first, second, false
+	if items, _ := v.Items(); len(items) == 2 {
+		return items[0], items[1], true
 	}
-	return items[0], items[1], true
+	return first, second, false
 }
 
 // argument returns the value that says what was called: the invocation's, unless that left it open.

@@ -3,6 +3,7 @@ package history
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -50,7 +51,8 @@ func (rd *reader) readNotation() error {
 	if err != nil {
 		return err
 	}
-	known := func(op string) bool { _, err := builtin.Find(t, op); return err == nil }
+	known := func(op string) bool { return builtin.Lookup(t, op) != nil }
+	rd.records = make([]record, 0, len(n.events))
 	for i, e := range n.events {
 		if strings.Contains(e.Op, "_") {
 			e.SplitKey(known)
@@ -178,6 +180,9 @@ func (n *notationReader) operations(s *notation.Scanner, process string, line in
 		if err != nil {
 			n.events = n.events[:before]
 			return err
+		}
+		if len(n.events) == cap(n.events) {
+			n.events = slices.Grow(n.events, n.roomAfter(len(n.events)))
 		}
 		n.events = append(n.events, notedEvent{op, process, line})
 		s.Take(",", ";", "·")

@@ -43,6 +43,9 @@ func ReadFile(ctx context.Context, path string, opts Options) (*History, error) 
 		return nil, &Error{File: path, Cause: withoutPath(err)}
 	}
 	defer f.Close()
+	if _, err := os.Stat(filepath.Join(path, "history.edn")); err == nil {
+		return nil, &Error{File: path, Cause: errors.New("is a directory; for a Jepsen run, name the history.edn in it")}
+	}
 	return Read(ctx, path, f, opts)
 }
 
@@ -97,11 +100,18 @@ type reader struct {
 	wasCut  bool
 }
 
-// add stores an event. It makes room by the size of the file, as growing step by step would take a
-// fifth of the time of reading.
+// roomAfter guesses, by the size of the file, how many more events will follow the first n.
+// Growing step by step would take a fifth of the time of reading.
+func (rd *reader) roomAfter(n int) int {
+	if n < 10_000 {
+		return n
+	}
+	return min(max(rd.text.Extrapolate(n)*21/20-n, n/4), 16*n)
+}
+
 func (rd *reader) add(e *Event) error {
 	if n := len(rd.records); n == cap(rd.records) && n > 10_000 {
-		more := min(max(rd.text.Extrapolate(n)*21/20-n, n/4), 16*n)
+		more := rd.roomAfter(n)
 		rd.records, rd.args = slices.Grow(rd.records, more), slices.Grow(rd.args, len(rd.args)*more/n)
 	}
 	return rd.History.add(e)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -136,6 +137,10 @@ func (c *checker) file(file string) (exit, error) {
 	}
 	if c.json {
 		return code, report.JSON(c.cmd.OutOrStdout(), file, m, results)
+	}
+	if ctx.Err() != nil { // one hard criterion must not cost the others their explanations
+		ctx, stop = context.WithTimeout(context.WithoutCancel(ctx), 400*time.Millisecond)
+		defer stop()
 	}
 	c.terminal.Why(ctx, m, results)
 	return code, nil

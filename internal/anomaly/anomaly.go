@@ -92,15 +92,9 @@ func unwritten(m *model.History, e model.ID) (Anomaly, bool) {
 	case b.Family == builtin.Memory || op != "r" && ev.Out != adt.Value{}:
 		values = []adt.Value{ev.Out}
 	}
-	supplies := func(op string, args []adt.Value) (adt.Value, bool) {
-		if len(args) == 0 || op == "rh" || op == "remove" || op == "contains" {
-			return adt.Value{}, false
-		}
-		return args[len(args)-1], true
-	}
 	written := map[adt.Value]bool{b.Init: b.K > 0}
 	for u := range m.Len() {
-		if v, ok := supplies(m.Op(u), m.Events[u].Args); ok && m.Events[u].Key == ev.Key {
+		if v, ok := b.Supplies(m.Input(u)); ok && m.Events[u].Key == ev.Key {
 			written[v] = true
 		}
 	}
@@ -110,7 +104,7 @@ func unwritten(m *model.History, e model.ID) (Anomaly, bool) {
 	}
 	for at := range m.Source.Len() {
 		if src := m.Source.Event(at); src.Status == history.Failed && src.Key == m.Keys[ev.Key] {
-			if v, ok := supplies(src.Op, src.Args); ok && v == values[i] {
+			if v, ok := b.Supplies(adt.Input{Op: src.Op, Args: src.Args}); ok && v == values[i] {
 				return Anomaly{Name: FailedWrite, Reads: []model.ID{e}, Value: v, Failed: at}, true
 			}
 		}

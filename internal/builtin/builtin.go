@@ -161,6 +161,19 @@ func (t *Type) Canonical(in adt.Input) adt.Input {
 // whatever came before them.
 func (t *Type) Overwrites(op string) bool { return t.K > 0 && op == "w" }
 
+// Supplies returns the value that a call puts into an object, if it is such a call.
+func (t *Type) Supplies(in adt.Input) (adt.Value, bool) {
+	if t.Family == "" || t.Family == Counter || !slices.Contains([]string{"w", "cas", "push", "add", "append"}, in.Op) {
+		return adt.Value{}, false
+	}
+	return in.Args[len(in.Args)-1], true
+}
+
+// ReturnsOne reports whether op returns a single value that was put into the object, if any.
+func (t *Type) ReturnsOne(op string) bool {
+	return t.Family == Memory && op == "r" || t.Family == Queue || t.Family == Stack
+}
+
 // Choose returns the named operations of any type. By default those are all of them, less the
 // variants that a built-in type has beside its main update and query.
 func Choose(t adt.Type, names []string) ([]adt.Operation, error) {
@@ -180,19 +193,27 @@ func Choose(t adt.Type, names []string) ([]adt.Operation, error) {
 	return slices.DeleteFunc(slices.Clone(t.Operations()), func(op adt.Operation) bool { return !wanted[op.Name] }), nil
 }
 
-// Find resolves the name of an operation of any type, in any letter case.
-func Find(t adt.Type, name string) (*adt.Operation, error) {
+// Lookup resolves the name of an operation of any type, in any letter case, or returns nil.
+func Lookup(t adt.Type, name string) *adt.Operation {
 	operations := t.Operations()
-	canonical := Of(t).Canonical(adt.Input{Op: strings.ToLower(strings.TrimSpace(name))}).Op
 	i := slices.IndexFunc(operations, func(op adt.Operation) bool { return op.Name == name })
 	if i < 0 {
+		canonical := Of(t).Canonical(adt.Input{Op: strings.ToLower(strings.TrimSpace(name))}).Op
 		i = slices.IndexFunc(operations, func(op adt.Operation) bool { return strings.EqualFold(op.Name, canonical) })
 	}
-	if i >= 0 {
-		return &operations[i], nil
+	if i < 0 {
+		return nil
+	}
+	return &operations[i]
+}
+
+// Find is Lookup with an error that suggests what was meant.
+func Find(t adt.Type, name string) (*adt.Operation, error) {
+	if op := Lookup(t, name); op != nil {
+		return op, nil
 	}
 	var names []string
-	for _, op := range operations {
+	for _, op := range t.Operations() {
 		names = append(names, op.Name)
 	}
 	return nil, fmt.Errorf("%s has no operation %q: %s", t.Name(), spell.Clip(name), spell.Hint(name, names))

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/ccverify/ccverify/adt"
@@ -129,38 +128,5 @@ func (t *teller) note(e id) string {
 		return note + "; could have returned " + spell.List(others, "or")
 	default:
 		return note + "; could have returned, for example, " + spell.List(others, "or")
-	}
-}
-
-// name gives the violation the name of an anomaly that takes all of its core.
-func (t *teller) name() {
-	found, _ := anomaly.Find(t.ctx, t.m) // out of time, it goes without a name
-	i := slices.IndexFunc(found, func(a anomaly.Anomaly) bool {
-		return len(a.Reads) == len(t.core) && (!criterion.UC.Implies(t.c) || a.Name == anomaly.Divergence || len(a.Reads) == 1 && a.Name != anomaly.ReadYourWrites)
-	})
-	if i < 0 {
-		return
-	}
-	a := found[i]
-	last := a.Reads[len(a.Reads)-1]
-	process := "Process " + spell.Clip(t.m.Source.Event(int(t.m.Events[last].Source)).Process)
-	switch t.Name = a.Name; {
-	case a.Name == anomaly.Unwritten:
-		t.Summary = fmt.Sprintf("%s returned %s, which nothing wrote.", t.the(last), t.value(a.Value))
-	case a.Name == anomaly.FailedWrite:
-		where := strings.TrimSuffix(" ("+Place(t.m, a.Failed)+")", " ()")
-		t.Summary = fmt.Sprintf("%s returned %s, which only %s%s wrote, and that failed.", t.the(last), t.value(a.Value), spell.Clip(t.m.Source.ID(a.Failed)), where)
-	case a.Name == anomaly.Divergence:
-		t.Summary = fmt.Sprintf("%s and %s ask the same thing forever, and never get the same answer.", t.the(a.Reads[0]), t.the(last))
-	case a.Name == anomaly.ReadYourWrites:
-		t.Summary = fmt.Sprintf("%s did not read its own write: after %s, %s returned an older value.", process, t.the(a.Missed), t.the(last))
-	case a.WentBack():
-		t.Summary = fmt.Sprintf("%s had moved on to the value of %s, and %s went back to the one before.", process, t.the(a.Missed), t.the(last))
-	case a.Name == anomaly.MonotonicReads:
-		t.Summary = fmt.Sprintf("%s had read the value of %s, and then %s returned an older one.", process, t.the(a.Missed), t.the(last))
-	case a.Name == anomaly.MonotonicWrites:
-		t.Summary = fmt.Sprintf("%s saw %s, and yet %s missed %s, which that writer had written before.", process, t.the(a.Via), t.the(last), t.the(a.Missed))
-	default:
-		t.Summary = fmt.Sprintf("%s saw %s, and yet %s missed %s, which that writer had read before.", process, t.the(a.Via), t.the(last), t.the(a.Missed))
 	}
 }

@@ -153,3 +153,28 @@ func TestOnlyWhatIsSeenTookEffect(t *testing.T) {
 		}
 	}
 }
+
+func TestSentencesAreTrue(t *testing.T) {
+	event := func(process, op, rest string, start, end int) string {
+		return fmt.Sprintf(`{"process": %q, "op": %q, %s, "start": %d, "end": %d}`, process, op, rest, start, end)
+	}
+	many := func(op string) (events string) { // too many to try each set of
+		for i := range 15 {
+			events += event("a", op, fmt.Sprintf(`"args": [%d]`, 10+i), 100+10*i, 105+10*i)
+		}
+		return events
+	}
+	for _, c := range []struct{ adt, history, says, omits string }{
+		{"set", many("add") + event("a", "remove", `"args": [3]`, 300, 301) + event("b", "size", `"out": 3`, 400, 401), "b.1 comes after a.16.", "supplied"},
+		{"queue", event("a", "push", `"args": [1]`, 0, 1) + many("push") + event("a", "rh", `"args": [1]`, 300, 301) + event("b", "hd", `"out": 1`, 400, 401), "its value is a.1, which comes before a.17.", "may not"},
+		{"memory", event("b", "w", `"args": [1]`, 50, 55) + event("c", "w", `"args": [1]`, 0, 5) + many("w") + event("b", "r", `"out": 1`, 400, 401), "its value is b.1,", "c.1"},
+		{"counter", event("a", "add", `"args": [1]`, 0, 5) + event("a", "add", `"args": [1]`, 20, 25) + event("b", "r", `"out": 1, "forever": true`, 10, 99), "after all the updates, a.2 included.", "Nothing"},
+		{"memory", event("a", "w", `"args": [1]`, 0, 5) + event("b", "r", `"out": 0, "after": ["a.1"]`, 6, 7), "The process that leads from a.1 to b.1 did not read its own write", "Process b"},
+		{"memory", event("a", "w", `"args": [5], "status": "fail"`, 0, 1) + event("b", "w", `"args": [5], "status": "fail"`, 0, 1) + event("c", "r", `"out": 5`, 2, 3), "every write of it failed", "only"},
+	} {
+		told := tell(t, parse(t, c.adt, c.history), criterion.Lin)
+		if got := fmt.Sprint(told.Summary, told.Reasons); !strings.Contains(got, c.says) || strings.Contains(got, c.omits) {
+			t.Errorf("got %s, want %q and no %q", got, c.says, c.omits)
+		}
+	}
+}

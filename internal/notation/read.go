@@ -69,17 +69,34 @@ func (s *Scanner) Name(stops ...string) (string, error) {
 	return strings.TrimSpace(name), nil
 }
 
-var (
-	identifier = regexp.MustCompile(`^[\pL_][\pL\pN_]*`)
-	number     = regexp.MustCompile(`^[-+−]?\d+(\.\d+)?([eE][-+]?\d+)?`)
-)
-
-func (s *Scanner) match(re *regexp.Regexp) string {
-	s.Done()
-	text := re.FindString(s.rest)
-	if re == identifier && len(text) > len("ω") {
-		text = strings.TrimSuffix(text, "ω")
+// identifier returns the word that text starts with: letters and underscores, and then digits too.
+func identifier(text string) string {
+	for i, r := range text {
+		if r != '_' && !unicode.IsLetter(r) && (i == 0 || !unicode.IsNumber(r)) {
+			text = text[:i]
+			break
+		}
 	}
+	if text == "ω" {
+		return text
+	}
+	return strings.TrimSuffix(text, "ω")
+}
+
+var decimal = regexp.MustCompile(`^[-+−]?\d+(\.\d+)?([eE][-+]?\d+)?`)
+
+// number returns the number that text starts with.
+func number(text string) string {
+	n := len(text) - len(strings.TrimLeftFunc(text, func(r rune) bool { return '0' <= r && r <= '9' }))
+	if n > 0 && (n == len(text) || !strings.Contains(".eE", text[n:n+1])) { // most spare the expression
+		return text[:n]
+	}
+	return decimal.FindString(text)
+}
+
+func (s *Scanner) match(prefix func(string) string) string {
+	s.Done()
+	text := prefix(s.rest)
 	s.rest = s.rest[len(text):]
 	return text
 }
@@ -107,7 +124,7 @@ func (s *Scanner) Operation() (o Operation, err error) {
 	}
 	if s.Take("/") {
 		if rest := strings.TrimLeftFunc(s.rest, unicode.IsSpace); rest != s.rest {
-			if name := identifier.FindString(rest); name != "" && word(name) == adt.Text(name) {
+			if name := identifier(rest); name != "" && word(name) == adt.Text(name) {
 				return o, fmt.Errorf("%q could be an output or the next operation: join it to the slash, or drop the slash", spell.Clip(name))
 			}
 		}

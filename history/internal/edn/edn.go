@@ -7,16 +7,15 @@ package edn
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"math/big"
 	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/ccverify/ccverify/internal/limit"
-	"github.com/ccverify/ccverify/internal/spell"
 )
 
 // Decoder reads EDN values one after another.
@@ -46,7 +45,7 @@ func (d *Decoder) Peek() (byte, error) {
 			return c, nil
 		case '_':
 			d.pos += 2
-			if _, err := d.value(nil, false); err != nil {
+			if err := d.nested(d.Skip); err != nil {
 				return 0, err
 			}
 		case '\'':
@@ -96,28 +95,26 @@ func unexpected(err error) error {
 }
 
 func (d *Decoder) value(dst []byte, keep bool) ([]byte, error) {
-	if d.depth++; d.depth > limit.Nesting+1 {
-		return nil, limit.ErrNesting
-	}
-	defer func() { d.depth-- }()
 	c, err := d.Peek()
 	if err != nil {
 		return nil, unexpected(err)
 	}
-	if next, _ := d.peekAt(1); c == '#' && next == '{' {
-		d.pos++
-		return d.collection(dst, keep, '#', '}')
-	} else if c == '#' && next == '"' {
-		d.pos, c = d.pos+1, '"'
+	if c == '#' {
+		if next, _ := d.peekAt(1); next == '{' {
+			d.pos++
+			return d.unordered(dst, keep, c)
+		} else if next == '"' {
+			d.pos, c = d.pos+1, next
+		}
 	}
 	var text []byte
 	switch c {
 	case '[':
-		return d.collection(dst, keep, c, ']')
+		return d.sequence(dst, keep, ']')
 	case '(':
-		return d.collection(dst, keep, c, ')')
+		return d.sequence(dst, keep, ')')
 	case '{':
-		return d.collection(dst, keep, c, '}')
+		return d.unordered(dst, keep, c)
 	case ']', ')', '}':
 		return nil, fmt.Errorf("unexpected %q", c)
 	case '"':
@@ -135,97 +132,67 @@ func (d *Decoder) value(dst []byte, keep bool) ([]byte, error) {
 	return jsontext.AppendQuote(dst, text)
 }
 
-func (d *Decoder) collection(dst []byte, keep bool, kind, closer byte) ([]byte, error) {
-	d.pos++
+// nested reads something that values stand within.
+func (d *Decoder) nested(read func() error) error {
+	if d.depth++; d.depth > limit.Nesting {
+		return limit.ErrNesting
+	}
+	err := read()
+	d.depth--
+	return err
+}
+
+// items calls read at the start of each item of a collection.
+func (d *Decoder) items(closer byte, read func() error) error {
+	return d.nested(func() error {
+		for d.pos++; ; {
+			if c, err := d.Peek(); err != nil {
+				return unexpected(err)
+			} else if c == closer {
+				d.pos++
+				return nil
+			}
+			if err := read(); err != nil {
+				return err
+			}
+		}
+	})
+}
+
+func (d *Decoder) sequence(dst []byte, keep bool, closer byte) ([]byte, error) {
+	if !keep {
+		return dst, d.items(closer, d.Skip)
+	}
+	dst = append(dst, '[')
+	err := d.items(closer, func() (err error) {
+		dst, err = d.value(dst, true)
+		dst = append(dst, ',')
+		return err
+	})
+	return append(bytes.TrimSuffix(dst, []byte(",")), ']'), err
+}
+
+// unordered reads a map or, if kind is '#', a set.
+func (d *Decoder) unordered(dst []byte, keep bool, kind byte) ([]byte, error) {
 	var items [][]byte
 	count := 0
-	for ; ; count++ {
-		c, err := d.Peek()
-		if err != nil {
-			return nil, unexpected(err)
-		}
-		if c == closer {
-			break
-		}
+	err := d.items('}', func() error {
 		item, err := d.value(nil, keep)
-		if err != nil {
-			return nil, err
-		}
-		if keep {
+		if count++; keep {
 			items = append(items, item)
 		}
-	}
-	d.pos++
+		return err
+	})
 	switch {
+	case err != nil:
+		return nil, err
 	case kind == '{' && count%2 == 1:
 		return nil, errors.New("a map has a key with no value")
 	case !keep:
 		return dst, nil
 	case kind == '{':
 		return appendMap(dst, items)
-	case kind == '#':
-		slices.SortFunc(items, func(a, b []byte) int {
-			if len(a) != len(b) {
-				return len(a) - len(b)
-			}
-			return bytes.Compare(a, b)
-		})
 	}
+	slices.SortFunc(items, func(a, b []byte) int { return cmp.Or(len(a)-len(b), bytes.Compare(a, b)) })
 	return appendJoined(dst, '[', items, ']'), nil
-}
-
-// appendMap writes an object or, where two keys would have one name there, a list of the pairs.
-func appendMap(dst []byte, items [][]byte) (_ []byte, err error) {
-	var members, pairs [][]byte
-	names := map[string]bool{}
-	for i := 0; i < len(items); i += 2 {
-		key := items[i]
-		if len(key) > limit.RecordBytes/4 { // quoting doubles escapes, so keys within keys grow fast
-			return nil, errors.New("a map's key is too large")
-		}
-		if key[0] != '"' {
-			if key, err = jsontext.AppendQuote(nil, key); err != nil {
-				return nil, err
-			}
-		}
-		names[string(key)], members = true, append(members, slices.Concat(key, []byte(":"), items[i+1]))
-	}
-	if len(names) == len(members) {
-		return appendJoined(dst, '{', members, '}'), nil
-	}
-	for pair := range slices.Chunk(items, 2) {
-		pairs = append(pairs, appendJoined(nil, '[', pair, ']'))
-	}
-	slices.SortFunc(pairs, bytes.Compare)
-	return appendJoined(dst, '[', pairs, ']'), nil
-}
-
-func appendJoined(dst []byte, opener byte, items [][]byte, closer byte) []byte {
-	return append(append(append(dst, opener), bytes.Join(items, []byte(","))...), closer)
-}
-
-func appendAtom(dst, token []byte) ([]byte, error) {
-	unsigned := bytes.TrimLeft(token, "+-")
-	switch {
-	case string(token) == "nil":
-		return append(dst, "null"...), nil
-	case string(token) == "true" || string(token) == "false":
-		return append(dst, token...), nil
-	case len(unsigned) == 0 || unsigned[0] < '0' || unsigned[0] > '9':
-		return jsontext.AppendQuote(dst, bytes.TrimPrefix(token, []byte(":")))
-	}
-	number := bytes.TrimSuffix(bytes.TrimRight(bytes.TrimPrefix(token, []byte("+")), "NM"), []byte("."))
-	if len(bytes.TrimLeft(number, "0123456789")) == 0 && number[0] != '0' || jsontext.Value(number).IsValid() {
-		return append(dst, number...), nil
-	}
-	// Clojure prints ratios, and the addresses of objects in hexadecimal.
-	if len(number) < 100 && (bytes.ContainsRune(number, '/') || bytes.HasPrefix(number, []byte("0x")) && !bytes.ContainsAny(number, "pP")) {
-		if ratio, ok := new(big.Rat).SetString(string(number)); ok {
-			if digits, exact := ratio.FloatPrec(); exact {
-				return append(dst, ratio.FloatString(digits)...), nil
-			}
-			return fmt.Appendf(dst, `{"ratio":[%s,%s]}`, ratio.Num(), ratio.Denom()), nil
-		}
-	}
-	return nil, fmt.Errorf("%q is not a number", spell.Clip(string(token)))
 }

@@ -54,6 +54,13 @@ func (s *scanner) refill(ahead int) (byte, error) {
 }
 
 func (s *scanner) skipSpace() (byte, error) {
+	for ; s.pos < len(s.buf); s.pos++ { // the usual case, without a call for each byte
+		if c := s.buf[s.pos]; c == ';' {
+			break
+		} else if class[c] != space {
+			return c, nil
+		}
+	}
 	for comment := false; ; s.pos++ {
 		c, err := s.peekAt(0)
 		comment = c == ';' || comment && c != '\n'
@@ -63,14 +70,17 @@ func (s *scanner) skipSpace() (byte, error) {
 	}
 }
 
+// token returns a word or a number, which is valid until the scanner moves on.
 func (s *scanner) token() []byte {
-	s.word = s.word[:0]
-	for {
-		start := s.pos
-		for s.pos < len(s.buf) && class[s.buf[s.pos]] == inToken {
-			s.pos++
+	for s.word = s.word[:0]; ; {
+		rest, n := s.buf[s.pos:], 0
+		for n < len(rest) && class[rest[n]] == inToken {
+			n++
 		}
-		s.word = append(s.word, s.buf[start:s.pos]...)
+		if s.pos += n; n < len(rest) && len(s.word) == 0 {
+			return rest[:n]
+		}
+		s.word = append(s.word, rest[:n]...)
 		if c, err := s.peekAt(0); err != nil || class[c] != inToken {
 			return s.word
 		}

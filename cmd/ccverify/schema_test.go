@@ -1,0 +1,92 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+
+	"github.com/ccverify/ccverify/internal/fixture"
+)
+
+// schema returns a function that validates JSON against one of docs/schemas.
+func schema(t *testing.T, name string) func(document []byte) error {
+	t.Helper()
+	s, err := jsonschema.NewCompiler().Compile(fixture.Root("docs", "schemas", name+".schema.json"))
+	fixture.Must(t, err)
+	requireListedFields(s)
+	return func(document []byte) error {
+		v, err := jsonschema.UnmarshalJSON(bytes.NewReader(document))
+		if err != nil {
+			return err
+		}
+		return s.Validate(v)
+	}
+}
+
+// requireListedFields closes the objects that a schema leaves open for later releases.
+func requireListedFields(s *jsonschema.Schema) {
+	if s.Ref != nil {
+		requireListedFields(s.Ref)
+	}
+	if each, ok := s.AdditionalProperties.(*jsonschema.Schema); ok {
+		requireListedFields(each)
+	} else if len(s.Properties) > 0 {
+		s.AdditionalProperties = false
+	}
+	for property := range maps.Values(s.Properties) {
+		requireListedFields(property)
+	}
+}
+
+// output runs ccverify, whatever its exit code.
+func output(t *testing.T, args ...string) []byte {
+	t.Helper()
+	out, err := exec.Command("ccverify", args...).Output()
+	if len(out) == 0 {
+		t.Fatalf("ccverify %v printed nothing: %v", args, err)
+	}
+	return out
+}
+
+func TestSchemasFitRealOutput(t *testing.T) {
+	trace, result, certificate := schema(t, "trace"), schema(t, "result"), schema(t, "certificate")
+	t.Chdir(t.TempDir())
+	simulated := output(t, "simulate", "--events", "200", "--crashes", "1", "--partitions", "1", "--keys", "2")
+	fixture.Must(t, errors.Join(trace(simulated), os.WriteFile("run.json", simulated, 0o600), os.WriteFile("bad.txt", []byte("adt: log\np: w("), 0o600)))
+	files, _ := filepath.Glob(fixture.Root("testdata", "fig3*"))
+	for _, file := range append(files, "run.json", fixture.Root("testdata", "v1", "every-field.json"), fixture.Root("examples", "types", "map.txt")) {
+		fixture.Must(t, trace(output(t, "convert", file)))
+		for _, flags := range []string{"-c all", "--final-reads", "--engine exhaustive -c sc"} {
+			fixture.Must(t, result(output(t, append(strings.Fields(flags), "--json", "--certificate", "saved", file)...)))
+			saved, err := os.ReadFile("saved")
+			fixture.Must(t, errors.Join(err, certificate(saved)))
+		}
+	}
+	fixture.Must(t, result(output(t, "--json", "bad.txt")))
+	kept, _ := filepath.Glob(fixture.Root("testdata", "v1", "*.cert"))
+	for _, file := range kept {
+		saved, err := os.ReadFile(file)
+		fixture.Must(t, errors.Join(err, certificate(saved)))
+	}
+}
+
+func TestSchemasRefuseWhatIsWrong(t *testing.T) {
+	for name, documents := range map[string][]string{
+		"trace":       {`{"events": [{"process": 1, "op": "r", "uot": 1}]}`, `{"events": [{"op": "r"}]}`, `{"expect": {"sc": "unknown"}}`},
+		"result":      {`{"file": "f"}`, `{"file": "f", "results": {"sc": {"verdict": "violated", "method": "search"}}}`},
+		"certificate": {`{"version": 1, "adt": "log", "initial": [], "results": {"sc": {"verdict": "holds"}}}`},
+	} {
+		for _, document := range documents {
+			if schema(t, name)([]byte(document)) == nil {
+				t.Errorf("%s is taken for a %s", document, name)
+			}
+		}
+	}
+}

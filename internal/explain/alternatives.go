@@ -1,0 +1,63 @@
+package explain
+
+import (
+	"slices"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/decide"
+)
+
+// alternatives returns outputs for e with which the core would hold, and whether those are all.
+func (t *teller) alternatives(e id) (outputs []string, all bool) {
+	const mostTried, mostListed = 40, 4
+	candidates, all := t.candidates(e)
+	for i, out := range candidates {
+		if i == mostTried || len(outputs) == mostListed || !all && len(outputs) == 2 {
+			return outputs, false
+		}
+		changed := t.m.Showing(t.core)
+		changed.Events[e].Out = out
+		holds, err := decide.Holds(t.ctx, changed, t.c)
+		if all = all && err == nil; holds {
+			outputs = append(outputs, t.value(out))
+		}
+	}
+	return outputs, all
+}
+
+// candidates lists other outputs to try for e: after any of the updates if they are few, and else
+// those of the rest of the core, and after the updates that the file puts about before it.
+func (t *teller) candidates(e id) (outputs []adt.Value, all bool) {
+	updates := t.updatesOf(e)
+	note := func(q adt.Value) {
+		if _, out, err := t.m.Step(q, e); err == nil && out != t.m.Events[e].Out && !slices.Contains(outputs, out) {
+			outputs = append(outputs, out)
+		}
+	}
+	if len(updates) <= 6 {
+		var reach func(q adt.Value, left []id)
+		reach = func(q adt.Value, left []id) {
+			note(q)
+			for i, u := range left {
+				if next, _, err := t.m.Step(q, u); err == nil {
+					reach(next, slices.Delete(slices.Clone(left), i, i+1))
+				}
+			}
+		}
+		reach(t.m.Type.Initial(), updates)
+		return outputs, t.c != criterion.EC
+	}
+	for _, other := range t.core {
+		if ev := &t.m.Events[other]; ev.Key == t.m.Events[e].Key && t.m.Op(other) == t.m.Op(e) && ev.Out != t.m.Events[e].Out && !slices.Contains(outputs, ev.Out) {
+			outputs = append(outputs, ev.Out)
+		}
+	}
+	at, _ := slices.BinarySearch(updates, e)
+	for _, shift := range []int{0, -1, 1, -2, 2, -3, 3} {
+		if q, err := t.m.Fold(t.m.Type.Initial(), updates[:min(max(at+shift, 0), len(updates))]); err == nil {
+			note(q)
+		}
+	}
+	return outputs, false
+}
