@@ -64,7 +64,7 @@ func BenchmarkDistinctValues(b *testing.B) {
 	}{
 		{100_000, 16, "plume", "ccv"}, {100_000, 16, "plume", "cc"}, {100_000, 16, "plume", "pc"},
 		{1_000_000, 16, "plume", "ccv"}, {1_000_000, 16, "plume", "wcc"}, {1_000_000, 16, "json", "ccv"}, {1_000_000, 16, "plume", "cc"},
-		{1_000_000, 100, "plume", "ccv"},
+		{1_000_000, 16, "jepsen", "ccv"}, {1_000_000, 100, "plume", "ccv"},
 	} {
 		b.Run(fmt.Sprintf("%d-events/%d-processes/%s/%s", c.events, c.processes, c.format, c.criterion), func(b *testing.B) {
 			system := simulate.System{Type: builtin.Must("memory"), Algorithm: simulate.CCv, Processes: c.processes, Keys: 1000}
@@ -74,13 +74,31 @@ func BenchmarkDistinctValues(b *testing.B) {
 			h, err := simulate.Run(b.Context(), simulate.Config{System: system, Events: c.events, Lag: 200, Seed: 1})
 			fixture.Must(b, err)
 			var file bytes.Buffer
-			if c.format == "json" {
+			switch c.format {
+			case "json":
 				fixture.Must(b, h.WriteJSON(&file))
-			} else {
+			case "plume":
 				fixture.Must(b, h.WritePlume(&file, false))
+			default:
+				writeJepsen(&file, h)
 			}
 			measure(b, file.Bytes(), c.criterion, criterion.Holds)
 		})
+	}
+}
+
+// writeJepsen writes a run of reads and writes as Jepsen would, two lines for each.
+func writeJepsen(file *bytes.Buffer, h *history.History) {
+	for i := range h.Len() {
+		e, f, values := h.Event(i), "read", [2]string{"nil"}
+		if e.Op == "w" {
+			f, values = "write", [2]string{e.Args[0].String(), e.Args[0].String()}
+		} else {
+			values[1] = e.Out.String()
+		}
+		for j, kind := range []string{"invoke", "ok"} {
+			fmt.Fprintf(file, "{:index %d, :time %[1]d000, :type :%s, :process %s, :f :%s, :value [%s %s]}\n", 2*i+j, kind, e.Process[1:], f, e.Key, values[j])
+		}
 	}
 }
 

@@ -108,6 +108,8 @@ func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	d := newDecider(opts)
+	reserve := d.Budget.Reserve(bytesPerEvent * int64(m.Len()))
+	defer reserve.Close()
 	results := make([]*Result, len(criteria))
 	var (
 		mu    sync.Mutex
@@ -153,6 +155,10 @@ func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion
 	}
 	return results, nil
 }
+
+// bytesPerEvent is what the history and the engines without accounts take, about. Setting it aside
+// makes a formula fail by itself, before the limit on the whole heap ends the work on every criterion.
+const bytesPerEvent = 1000
 
 // grace is how long Check waits for the engines once its context has ended.
 const grace = 500 * time.Millisecond

@@ -17,7 +17,7 @@ import (
 func (d *decider) formulaTask(m *model.History, c criterion.Criterion, opts encode.Options, shrinking bool) *task {
 	method := "sat:" + d.Backend.Name
 	opts.Budget, opts.Integers = cmp.Or(opts.Budget, d.Budget), d.Backend.Integers
-	return &task{criterion: c, method: method, run: func(ctx context.Context) (o outcome, err error) {
+	return &task{criterion: c, method: method, bulky: true, run: func(ctx context.Context) (o outcome, err error) {
 		sub := m.Restrict(m.Counted(c))
 		f, err := encode.New(ctx, sub, c, opts)
 		if err != nil {

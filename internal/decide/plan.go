@@ -57,8 +57,10 @@ func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*t
 	}
 	for _, c := range saturate.Criteria {
 		standsIn := (c == criterion.CCv || c == criterion.CC) && wants(criterion.SC, criterion.Lin) || c == criterion.CCv && wants(criterion.SUC, criterion.UC)
-		if wants(c) || standsIn {
-			add(linear/4, d.saturationTask(m, c))
+		if t := d.saturationTask(m, c, wants(criterion.CM)); wants(c) || standsIn {
+			if add(linear/4, t); c == criterion.CM || c == criterion.PC {
+				t.patience = never // each costs what cc does, which may settle it
+			}
 		}
 	}
 	if m.Times != nil && !wants(criterion.Lin) {
@@ -105,10 +107,14 @@ const (
 	middlingFormula = 256 << 20
 )
 
-func (d *decider) saturationTask(m *model.History, c criterion.Criterion) *task {
-	return &task{criterion: c, method: "saturation", run: func(ctx context.Context) (outcome, error) {
-		found, err := saturate.Decide(ctx, m, c, d.Budget)
-		return outcome{Finding: found}, err
+// saturationTask decides c where outputs name their sources. There cc and cm are one (Prop. 4), so
+// if forCM is set a refutation of cc is offered, and checked, as one of cm.
+func (d *decider) saturationTask(m *model.History, c criterion.Criterion, forCM bool) *task {
+	return &task{criterion: c, method: "saturation", sure: true, run: func(ctx context.Context) (o outcome, err error) {
+		if o.Finding, err = saturate.Decide(ctx, m, c, d.Budget); forCM && c == criterion.CC && o.Refutation != nil {
+			o.of = criterion.CM
+		}
+		return o, err
 	}}
 }
 

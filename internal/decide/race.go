@@ -20,6 +20,9 @@ type task struct {
 	only criterion.Verdict
 	// alone keeps the verdict from deciding other criteria by the hierarchy.
 	alone bool
+	// sure marks an engine that never searches, and bulky one that builds formulas. A bulky task
+	// waits for as long as an earlier sure one could settle its criterion.
+	sure, bulky bool
 	// patience is how long it waits for earlier tasks that could settle all that it could.
 	patience time.Duration
 	run      func(context.Context) (outcome, error)
@@ -74,6 +77,10 @@ func (b *board) needed(t *task, earlier []*task) bool {
 	})
 }
 
+func (b *board) heldBack(t *task, earlier []*task) bool {
+	return t.bulky && slices.ContainsFunc(earlier, func(other *task) bool { return other.sure && b.reaches(other, t.criterion) })
+}
+
 const never = time.Duration(math.MaxInt64)
 
 // race runs the tasks until each wanted criterion is settled, and calls settled once for each.
@@ -102,9 +109,11 @@ func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion
 		}
 		wait := never
 		for i, t := range tasks {
-			if left := t.patience - time.Since(start); running[t] == nil && left > 0 && !b.needed(t, tasks[:i]) {
+			if running[t] != nil || b.heldBack(t, tasks[:i]) {
+				continue
+			} else if left := t.patience - time.Since(start); left > 0 && !b.needed(t, tasks[:i]) {
 				wait = min(wait, left)
-			} else if running[t] == nil {
+			} else {
 				taskCtx, stop := context.WithCancel(ctx)
 				running[t] = stop
 				go func() { reports <- report{t, d.attempt(taskCtx, m, t)} }()

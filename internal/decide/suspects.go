@@ -17,7 +17,7 @@ import (
 // sweepTask looks for a witness of c under a guess. Where the guess fails, it tries the outputs to
 // blame against c and the criteria that it implies, with every other output hidden.
 func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []criterion.Criterion) *task {
-	t := &task{criterion: c, method: "sweep:" + d.Backend.Name}
+	t := &task{criterion: c, method: "sweep:" + d.Backend.Name, bulky: true}
 	if !slices.Contains(wanted, c) {
 		t.only = criterion.Holds
 	}

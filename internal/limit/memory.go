@@ -65,6 +65,16 @@ type Account struct {
 // Open starts an account for the structure that what names.
 func (b *Budget) Open(what string) *Account { return &Account{budget: b, what: what} }
 
+// Reserve opens an account that has drawn so many bytes, or half the limit if that is less.
+func (b *Budget) Reserve(bytes int64) *Account {
+	a := b.Open("")
+	if b != nil {
+		a.drawn = min(bytes, b.limit/2)
+		b.used.Add(a.drawn)
+	}
+	return a
+}
+
 // Draw reserves bytes before they are allocated.
 func (a *Account) Draw(bytes int64) error {
 	b := a.budget

@@ -127,6 +127,9 @@ func (m *History) addTime(src history.Event) {
 	if m.Times == nil && src.Start == nil && src.End == nil {
 		return
 	}
+	if m.Times == nil {
+		m.Times = make([]Span, 0, cap(m.Events))
+	}
 	for len(m.Times) < len(m.Events) {
 		m.Times = append(m.Times, Span{math.MinInt64, Never})
 	}

@@ -36,7 +36,13 @@ func (m *History) Restrict(outputs []ID) *History {
 // Project returns the events that keep accepts, under the program order that m induces on them.
 // Unlike Restrict, it may change the verdicts.
 func (m *History) Project(keep func(ID) bool) *History {
-	r := &History{Source: m.Source, Type: m.Type, Builtin: m.Builtin, ops: m.ops, predStart: []int32{0}}
+	count := 0
+	for e := range m.Len() {
+		if keep(e) {
+			count++
+		}
+	}
+	r := m.part(count)
 	keys := slices.Repeat([]int32{-1}, len(m.Keys))
 	// nearest[e] is e's new ID, None, or -2-k where joins[k] lists the kept events nearest before e.
 	nearest := make([]ID, len(m.Events))
@@ -71,6 +77,16 @@ func (m *History) Project(keep func(ID) bool) *History {
 		if m.Times != nil {
 			r.Times = append(r.Times, m.Times[e])
 		}
+	}
+	return r
+}
+
+// part returns an empty history of m's type, with room for so many of its events.
+func (m *History) part(n int) *History {
+	r := &History{Source: m.Source, Type: m.Type, Builtin: m.Builtin, ops: m.ops}
+	r.Events, r.Parent, r.preds, r.predStart = make([]Event, 0, n), make([]ID, 0, n), make([]ID, 0, n), make([]int32, 1, n+1)
+	if m.Times != nil && n > 0 {
+		r.Times = make([]Span, 0, n)
 	}
 	return r
 }
@@ -118,7 +134,8 @@ func Path(events []ID) []Edge {
 // Apart returns the given events, which must be in order, under the program order within each lane
 // and the direct edges among them. Unlike Project, it takes time only for those events.
 func (m *History) Apart(events []ID) *History {
-	r := &History{Source: m.Source, Type: m.Type, Builtin: m.Builtin, ops: m.ops, predStart: []int32{0}, Parent: events}
+	r := m.part(len(events))
+	r.Parent = append(r.Parent, events...)
 	tails, keys := map[int32]ID{}, map[int32]int32{}
 	var preds []ID
 	for _, e := range events {
