@@ -106,7 +106,8 @@ func (run *jepsenRun) keyed(t *builtin.Type) keying {
 		v := c.argument(false)
 		if c.status == Failed {
 			continue
-		} else if op == nil || op.Arity == 0 {
+		}
+		if op == nil || op.Arity == 0 {
 			_, inner, isPair := pair(c.asked)
 			bare, marked = bare || c.hasAsked && c.asked == adt.Value{}, marked || isPair && inner == adt.Value{}
 			if v = c.got; c.status != OK {

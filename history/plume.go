@@ -48,9 +48,10 @@ func (rd *reader) readPlume() error {
 }
 
 func splitPlume(line []byte) (op string, fields [4][]byte, err error) {
-	if line[0]|0x20 == 'w' {
+	switch line[0] {
+	case 'w', 'W':
 		op = "w"
-	} else if line[0]|0x20 == 'r' {
+	case 'r', 'R':
 		op = "r"
 	}
 	at := 1

@@ -38,15 +38,17 @@ func TestDocs(t *testing.T) {
 			}
 			for _, block := range fenced.FindAllStringSubmatch(text, -1) {
 				kind, body := block[1], block[2]
-				if _, name, ok := strings.Cut(kind, " file="); ok {
-					fixture.Must(t, os.WriteFile(filepath.Join(dir, name), []byte(body), 0o600))
-				} else if _, path, ok := strings.Cut(kind, " from="); ok {
+				_, attribute, _ := strings.Cut(kind, " ")
+				switch key, path, _ := strings.Cut(attribute, "="); {
+				case key == "file":
+					fixture.Must(t, os.WriteFile(filepath.Join(dir, path), []byte(body), 0o600))
+				case key == "from":
 					requireExcerpt(t, path, body)
-				} else if kind == "console" {
+				case kind == "console":
 					runConsole(t, dir, body)
-				} else if kind == "sh" {
+				case kind == "sh":
 					checkCheckoutCommands(t, body)
-				} else if kind != "text" {
+				case kind != "text":
 					t.Errorf("nothing checks a block of the kind %q", kind)
 				}
 			}
@@ -108,15 +110,20 @@ func runConsole(t *testing.T, dir, block string) {
 	}
 }
 
-var namedTest = regexp.MustCompile(`^go test (\S+) .*-(bench|fuzz) '?(\w+)`)
+var (
+	namedTest   = regexp.MustCompile(`^go test (\S+) .*-(bench|fuzz) '?(\w+)`)
+	namedScript = regexp.MustCompile(`^go run (\./scripts/\w+)\s*$`)
+)
 
-// checkCheckoutCommands requires each command to be one that CI runs, or else to name a benchmark
-// or a fuzz target that its package has.
+// checkCheckoutCommands requires each command to be one that CI runs, to name a benchmark or a fuzz
+// target that its package has, or to run a script that has a test of its own.
 func checkCheckoutCommands(t *testing.T, block string) {
 	t.Helper()
 	for line := range strings.Lines(block) {
 		command, _, _ := strings.Cut(line, " #")
-		if parts := namedTest.FindStringSubmatch(command); parts == nil {
+		if script := namedScript.FindStringSubmatch(command); script != nil {
+			requireExcerpt(t, script[1]+"/main_test.go", "func Test")
+		} else if parts := namedTest.FindStringSubmatch(command); parts == nil {
 			requireExcerpt(t, ".ci/run", command)
 		} else if name := map[string]string{"bench": "Benchmark"}[parts[2]] + parts[3]; !declares(t, parts[1], name) {
 			t.Errorf("%s has no %s", parts[1], name)

@@ -109,7 +109,8 @@ func (t *teller) surroundings(e id, program *order.Pasts) {
 	for _, u := range t.updatesOf(e) {
 		if t.precedes(e, u, program) {
 			continue
-		} else if t.precedes(u, e, program) {
+		}
+		if t.precedes(u, e, program) {
 			past = append(past, u)
 		} else {
 			concurrent++

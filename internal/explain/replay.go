@@ -21,7 +21,7 @@ type Replay struct {
 
 // Replays returns the last few steps of the linearization of each output under a checked witness.
 // Past the given amount of work it goes on only for the outputs that wanted marks.
-func Replays(ctx context.Context, m *model.History, w *proofs.Witness, steps, work int, wanted []bool) (map[id]Replay, error) {
+func Replays(ctx context.Context, m *model.History, w *proofs.Witness, steps, work int, wanted []bool) (map[model.ID]Replay, error) {
 	r := replayer{m: m, w: w, steps: steps, work: work, wanted: wanted, replays: map[id]Replay{}, last: map[id][]id{}}
 	if c := w.Criterion; c == criterion.WCC || c == criterion.CCv || c == criterion.CC {
 		g := order.NewGraph(m, w.Causal, order.Cofinite(m, w.Dropped))
@@ -99,7 +99,7 @@ func (r *replayer) replay(e id, applied []id) (Replay, error) {
 }
 
 // TookEffect returns the updates of unknown outcome that a witness applies before some output.
-func TookEffect(m *model.History, w *proofs.Witness) []id {
+func TookEffect(m *model.History, w *proofs.Witness) []model.ID {
 	applied, dropped := make([]bool, m.Len()), order.Mark(m, w.Dropped)
 	for _, edge := range w.Causal {
 		applied[edge.From] = true

@@ -88,7 +88,7 @@ var decimal = regexp.MustCompile(`^[-+−]?\d+(\.\d+)?([eE][-+]?\d+)?`)
 // number returns the number that text starts with.
 func number(text string) string {
 	n := len(text) - len(strings.TrimLeftFunc(text, func(r rune) bool { return '0' <= r && r <= '9' }))
-	if n > 0 && (n == len(text) || !strings.Contains(".eE", text[n:n+1])) { // most spare the expression
+	if n > 0 && (n == len(text) || !strings.ContainsRune(".eE", rune(text[n]))) { // most spare the expression
 		return text[:n]
 	}
 	return decimal.FindString(text)

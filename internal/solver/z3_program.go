@@ -174,9 +174,10 @@ func (s *z3Session) ask(write func()) ([]string, error) {
 			}
 			return nil, nonsense(strings.Fields(string(reply)))
 		}
-		if c == '(' {
+		switch c {
+		case '(':
 			depth, c = depth+1, ' '
-		} else if c == ')' {
+		case ')':
 			depth, c = depth-1, ' '
 		}
 		if reply = append(reply, c); c == '\n' && depth <= 0 {
