@@ -43,14 +43,14 @@ func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Crit
 
 // decideOne decides c for a part of the history, and leaves a core as it comes.
 func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.Criterion, effort effort) (result outcome) {
-	quiet := &decider{d.Options, effort}
+	quiet := &decider{d.Options, d.table, effort}
 	quiet.Progress = func(string) {}
 	wanted := []criterion.Criterion{c}
 	var tasks []*task
 	switch {
 	case d.Engine == Exhaustive:
 		tasks = []*task{exhaustiveTask(m, c)}
-	case d.Engine == SAT || m.Source.Len() <= smallHistory:
+	case !d.races(m):
 		tasks = []*task{quiet.formulaTask(m, c, encode.Options{}, false)}
 	default:
 		tasks = quiet.portfolio(m, wanted)
@@ -112,12 +112,12 @@ func Again(ctx context.Context, m *model.History, c criterion.Criterion, opts Op
 	if !errors.Is(err, proofs.ErrTooLarge) {
 		return !violated, "the exhaustive search", err
 	}
-	o := newDecider(opts).decideOne(ctx, m, c, complete)
+	o := newDecider(m, opts).decideOne(ctx, m, c, complete)
 	return o.Witness != nil, "the engine " + o.method, o.err
 }
 
 // Holds decides c with the default engines, and keeps no evidence.
 func Holds(ctx context.Context, m *model.History, c criterion.Criterion) (bool, error) {
-	o := newDecider(Options{Budget: limit.NewBudget(middlingFormula)}).decideOne(ctx, m, c, complete)
+	o := newDecider(m, Options{Budget: limit.NewBudget(middlingFormula)}).decideOne(ctx, m, c, complete)
 	return o.err == nil && o.Witness != nil, o.err
 }

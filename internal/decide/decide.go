@@ -13,6 +13,7 @@ import (
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/encode"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
@@ -107,7 +108,7 @@ func (t timeoutError) Error() string {
 func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion, opts Options) ([]*Result, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	d := newDecider(opts)
+	d := newDecider(m, opts)
 	reserve := d.Budget.Reserve(bytesPerEvent * int64(m.Len()))
 	defer reserve.Close()
 	results := make([]*Result, len(criteria))
@@ -166,17 +167,22 @@ const grace = 500 * time.Millisecond
 // decider holds what all work on one history shares.
 type decider struct {
 	Options
+	table  *encode.Table
 	effort effort
 }
 
-func newDecider(opts Options) *decider {
+func newDecider(m *model.History, opts Options) *decider {
 	if opts.Backend.New == nil {
 		opts.Backend = solver.Gini
 	}
 	if opts.Progress == nil {
 		opts.Progress = func(string) {}
 	}
-	return &decider{Options: opts}
+	d := &decider{Options: opts}
+	if d.races(m) {
+		d.table = encode.NewTable(m)
+	}
+	return d
 }
 
 // result completes an outcome: it shrinks and confirms a core.

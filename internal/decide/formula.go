@@ -16,7 +16,7 @@ import (
 // minimal with the same solver, which keeps what it has learnt.
 func (d *decider) formulaTask(m *model.History, c criterion.Criterion, opts encode.Options, shrinking bool) *task {
 	method := "sat:" + d.Backend.Name
-	opts.Budget, opts.Integers = cmp.Or(opts.Budget, d.Budget), d.Backend.Integers
+	opts.Budget, opts.Integers, opts.Table = cmp.Or(opts.Budget, d.Budget), d.Backend.Integers, d.table
 	return &task{criterion: c, method: method, bulky: true, run: func(ctx context.Context) (o outcome, err error) {
 		sub := m.Restrict(m.Counted(c))
 		f, err := encode.New(ctx, sub, c, opts)

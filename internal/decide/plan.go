@@ -17,9 +17,14 @@ import (
 // smallHistory is the most events that Auto gives straight to the solver.
 const smallHistory = 32
 
+// races reports whether m is for the portfolio, and not for one engine.
+func (d *decider) races(m *model.History) bool {
+	return d.Engine != SAT && d.Engine != Exhaustive && m.Source.Len() > smallHistory
+}
+
 // plan lists the tasks that may decide the wanted criteria, the cheapest first.
 func (d *decider) plan(m *model.History, wanted []criterion.Criterion) []*task {
-	if d.Engine != SAT && d.Engine != Exhaustive && m.Source.Len() > smallHistory {
+	if d.races(m) {
 		return d.portfolio(m, wanted)
 	}
 	var tasks []*task

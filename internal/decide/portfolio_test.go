@@ -16,10 +16,11 @@ func TestEachShortcutEqualsReference(t *testing.T) {
 	for _, name := range fixture.Types {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			d, tally, methods := newDecider(Options{}), fixture.Tally{}, map[string]bool{}
+			tally, methods := fixture.Tally{}, map[string]bool{}
 			for _, distinct := range []bool{false, true} {
 				fixture.Shape{Type: builtin.Must(name), Events: 8, Distinct: distinct}.Each(t, 60, func(m *model.History) {
-					criteria := fixture.Applicable(m)
+					d, criteria := newDecider(m, Options{}), fixture.Applicable(m)
+					d.table = encode.NewTable(m)
 					tasks := d.portfolio(m, criteria)
 					for _, c := range criteria {
 						if c != criterion.EC {

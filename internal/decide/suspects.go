@@ -36,7 +36,7 @@ func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []cr
 		refuted := make(chan *outcome)
 		go func() { refuted <- s.watch(ctx, stop) }()
 		w, err := sweep.Witness(ctx, sub, c, sweep.Options{
-			Backend: d.Backend, Budget: d.Budget, Stuck: s.offer,
+			Backend: d.Backend, Budget: d.Budget, Table: d.table, Stuck: s.offer,
 			Progress: func(text string) { d.Progress(string(c) + ": " + text) },
 		})
 		if close(s.latest); err == nil {
@@ -78,7 +78,7 @@ const rareEvents = 64
 // set that runs out of time gives the next one longer.
 func (s *suspects) watch(ctx context.Context, stop context.CancelFunc) *outcome {
 	// Suspects are few, so a large formula means that these are the wrong ones.
-	s.decider = &decider{Options: s.Options}
+	s.decider = &decider{Options: s.Options, table: s.table}
 	s.Budget = s.Budget.Share(2 * middlingFormula)
 	allowed := 3 * time.Second
 	for outputs := range s.latest {

@@ -33,6 +33,8 @@ type Options struct {
 	Integers bool
 	// General encodes even a built-in type by its transition system.
 	General bool
+	// Table, if set, was made for the history or one of which it is a part. It shrinks the general encoding.
+	Table *Table
 	// Export names the variables, and leaves nothing to be added lazily.
 	Export bool
 	// Relaxed leaves out that linearizations are transitive, which is the bulk of the formula when

@@ -23,8 +23,6 @@ type Guess struct {
 	Earlier []id
 	// Start, if set, returns the state of e's object from which the linearization of e goes on.
 	Start func(e id) adt.Value
-	// Relevance, if set, was made for the history of which this one is a part.
-	Relevance *Relevance
 	// Applied, if set, reports whether that state already reflects the update u.
 	Applied func(u, e id) bool
 }

@@ -14,6 +14,15 @@ import (
 type general struct{ *object }
 
 func (g general) returns(guard lit, e, point id) {
+	updates := g.updates
+	if q := g.opts.Table.quotient(g.Context(), g.m, e); q != nil {
+		p := g.inParts(q, point)
+		if len(p.stages) != 1 || p.stages[0].overwrites {
+			g.Implies(guard, p.lead(len(p.stages), func(class state) bool { return q.gives[class] }))
+			return
+		}
+		updates = p.stages[0].updates // with nothing to take apart, outputs had better share a lattice
+	}
 	if g.machine == nil {
 		g.machine = g.m.Machine()
 	}
@@ -21,20 +30,19 @@ func (g general) returns(guard lit, e, point id) {
 		g.lattices = map[int32]*lattice{}
 	}
 	if g.lattices[g.key] == nil {
-		g.lattices[g.key] = &lattice{linearization: g.linearization, q0: g.machine.Intern(g.q0), nodes: map[string]*node{}}
+		g.lattices[g.key] = g.newLattice([]state{g.machine.Intern(g.q0)}, g.Formula.next)
 	}
-	lattice := g.lattices[g.key]
-	updates := g.updates
-	if guess := g.opts.Guess; guess != nil && guess.Relevance != nil {
-		updates = slices.DeleteFunc(slices.Clone(updates), func(u id) bool { return !guess.Relevance.bears(g.m, u, e) })
-	}
+	g.unroll(guard, g.lattices[g.key], updates, point, func(q state) bool {
+		_, out := g.step(q, e)
+		return out == g.m.Events[e].Out
+	})
+}
+
+// unroll adds that, if guard is true, those of the updates that are applied before the point lead to a good state.
+func (g general) unroll(guard lit, l *lattice, updates []id, point id, good func(state) bool) {
 	g.eachAppliedSet(updates, point, func(applied set, unless []lit) {
-		n := lattice.node(applied)
-		good := slices.DeleteFunc(slices.Clone(n.states), func(q state) bool {
-			_, out := g.step(q, e)
-			return out != g.m.Events[e].Out
-		})
-		g.Add(append(unless, -guard, lattice.within(n, good))...)
+		n := l.node(applied)
+		g.Add(append(unless, -guard, l.within(n, slices.DeleteFunc(slices.Clone(n.states), func(q state) bool { return !good(q) })))...)
 	})
 }
 
@@ -86,8 +94,15 @@ func (s set) meets(t set) bool {
 // lattice holds the sets of updates of one object, under one linearization.
 type lattice struct {
 	*linearization
-	q0    state
-	nodes map[string]*node
+	starts []state
+	// startsWithin, if there are several starts, returns a literal which implies that it is one of the given ones.
+	startsWithin func([]state) lit
+	next         func(q state, u id) state
+	nodes        map[string]*node
+}
+
+func (l *linearization) newLattice(starts []state, next func(q state, u id) state) *lattice {
+	return &lattice{linearization: l, starts: starts, next: next, nodes: map[string]*node{}}
 }
 
 // node is a set of updates.
@@ -116,7 +131,7 @@ func (l *lattice) node(updates set) *node {
 		l.Poll()
 	}
 	if len(n.lasts) == 0 {
-		n.states = []state{l.q0}
+		n.states = slices.Clone(l.starts)
 	}
 	slices.Sort(n.states)
 	n.states = slices.Clone(slices.Compact(n.states))
@@ -131,6 +146,8 @@ func (l *lattice) within(n *node, good []state) lit {
 		return no
 	} else if len(good) == len(n.states) {
 		return yes
+	} else if len(n.lasts) == 0 {
+		return l.startsWithin(good)
 	}
 	key := string(encodeInts(good))
 	if n.lits[key] != 0 {

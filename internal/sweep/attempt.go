@@ -55,7 +55,7 @@ func (s *sweeper) solve(ctx context.Context, at *point, p *pace) attempt {
 // outputs to blame are made as few as they quickly can be.
 func (w *window) start(ctx context.Context, narrowing bool) <-chan attempt {
 	done, begun := make(chan attempt, 1), time.Now()
-	f, err := encode.New(ctx, w.sub, w.c, encode.Options{Budget: w.Budget, Integers: w.Backend.Integers, Guess: w.guess()})
+	f, err := encode.New(ctx, w.sub, w.c, encode.Options{Budget: w.Budget, Integers: w.Backend.Integers, Table: w.Table, Guess: w.guess()})
 	if err != nil {
 		done <- attempt{window: w, err: err}
 		return done

@@ -7,7 +7,6 @@ import (
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
-	"github.com/ccverify/ccverify/internal/encode"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
 )
@@ -15,16 +14,15 @@ import (
 // sweeper is one pass over a history, for sc, wcc, ccv or cc.
 type sweeper struct {
 	Options
-	m         *model.History
-	c         criterion.Criterion
-	times     []int32
-	span      int32
-	trusted   bool
-	relevance *encode.Relevance
-	byTime    []id
-	lanes     [][]id
-	chains    [][]id // for cc, the outputs of each process
-	lineOf    []int  // for each output, the timeline that explains it
+	m       *model.History
+	c       criterion.Criterion
+	times   []int32
+	span    int32
+	trusted bool
+	byTime  []id
+	lanes   [][]id
+	chains  [][]id // for cc, the outputs of each process
+	lineOf  []int  // for each output, the timeline that explains it
 	// pasts holds ⌊e⌋ for the decided events. Going back leaves stale entries, which nothing reads.
 	pasts []cut
 }

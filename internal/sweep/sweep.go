@@ -29,6 +29,7 @@ var Criteria = []criterion.Criterion{criterion.CCv, criterion.CC, criterion.PC, 
 type Options struct {
 	Backend  solver.Backend
 	Budget   *limit.Budget
+	Table    *encode.Table
 	Progress func(string)
 	// Stuck hears which outputs have failed under a guess, where that is not for the first time.
 	Stuck func(outputs []id)
@@ -78,9 +79,6 @@ func Witness(ctx context.Context, m *model.History, c criterion.Criterion, opts 
 
 // run moves through the history, with a stack of the points that it may go back to.
 func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
-	if s.m.Builtin.Family == "" {
-		s.relevance = encode.NewRelevance(ctx, s.m)
-	}
 	points, furthest := []*point{s.origin()}, 0
 	for pace := s.firstPace(); ; {
 		at := points[len(points)-1]

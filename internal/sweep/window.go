@@ -55,7 +55,7 @@ func (w *window) guess() *encode.Guess {
 	parent := w.sub.Parent
 	timeline := func(e id) *timeline { return &w.at.timelines[w.lineOf[parent[e]]] }
 	g := &encode.Guess{
-		Back: w.band.back, Ahead: w.band.ahead, Relevance: w.relevance,
+		Back: w.band.back, Ahead: w.band.ahead,
 		Start:   func(e id) adt.Value { return w.state(timeline(e), w.m.Events[parent[e]].Key) },
 		Applied: func(u, e id) bool { return w.in(timeline(e).applied, parent[u]) },
 	}
