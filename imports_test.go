@@ -18,7 +18,7 @@ var floors = [][]string{
 	{"internal/report/picture"},
 	{"internal/explain", "internal/certificate"},
 	{"internal/decide"},
-	{"internal/sweep", "internal/saturate", "internal/search", "internal/synth", "internal/simulate"},
+	{"internal/sweep", "internal/walk", "internal/saturate", "internal/search", "internal/synth", "internal/simulate"},
 	{"internal/encode", "internal/anomaly", "internal/fixture", "replica"},
 	{"internal/solver"},
 	{"internal/proofs"}, // below every engine and solver, so it can share no code with them

@@ -38,6 +38,7 @@ var workloads = []workload{
 	{"memory", 10_000, 3, 4, false}, {"counter", 3000, 1, 0, false}, {"window:2", 2000, 1, 4, false}, {"set", 2000, 1, 6, false},
 	{"queue", 200, 1, 0, false}, {"stack", 200, 1, 0, false}, {"map.star", 200, 1, 4, false},
 	{"memory", 300, 3, 4, true}, {"counter", 200, 1, 0, true}, {"queue", 60, 1, 0, true},
+	{"account.star", 200, 1, 4, false},
 }
 
 // simulated runs the algorithm for c, and lets spoil change the events.

@@ -12,6 +12,7 @@ import (
 	"github.com/ccverify/ccverify/internal/saturate"
 	"github.com/ccverify/ccverify/internal/search"
 	"github.com/ccverify/ccverify/internal/sweep"
+	"github.com/ccverify/ccverify/internal/walk"
 )
 
 // smallHistory is the most events that Auto gives straight to the solver.
@@ -85,6 +86,11 @@ func (d *decider) portfolio(m *model.History, wanted []criterion.Criterion) []*t
 				}
 			}
 		}
+		for _, c := range walk.Criteria {
+			if slices.ContainsFunc(wanted, c.Implies) {
+				add(linear, d.walkTask(m, c))
+			}
+		}
 	}
 	for _, c := range slices.Backward(wanted) {
 		if d.effort == glance && m.Len() > rareEvents {
@@ -127,6 +133,15 @@ func (d *decider) searchTask(m *model.History, c criterion.Criterion) *task {
 	return restricted(m, c, "search", func(ctx context.Context, sub *model.History) (proofs.Finding, error) {
 		return search.Decide(ctx, sub, c, d.Budget)
 	})
+}
+
+func (d *decider) walkTask(m *model.History, c criterion.Criterion) *task {
+	t := restricted(m, c, "walk", func(ctx context.Context, sub *model.History) (proofs.Finding, error) {
+		w, err := walk.Witness(ctx, sub, c, d.Budget)
+		return proofs.Finding{Witness: w}, err
+	})
+	t.only, t.bulky = criterion.Holds, true
+	return t
 }
 
 // restricted returns a task that gives an engine only what matters to c.

@@ -42,7 +42,7 @@ func TestEachShortcutEqualsReference(t *testing.T) {
 					})
 				})
 			}
-			if !methods["search"] || !methods["sweep:gini"] || !methods["sat:gini"] {
+			if !methods["search"] || !methods["sweep:gini"] || !methods["walk"] || !methods["sat:gini"] {
 				t.Errorf("only %v answered", methods)
 			}
 		})

@@ -20,8 +20,8 @@ type task struct {
 	only criterion.Verdict
 	// alone keeps the verdict from deciding other criteria by the hierarchy.
 	alone bool
-	// sure marks an engine that never searches, and bulky one that builds formulas. A bulky task
-	// waits for as long as an earlier sure one could settle its criterion.
+	// sure marks an engine that never searches, and bulky one that builds formulas or walks. A bulky
+	// task waits for as long as an earlier sure one could settle its criterion.
 	sure, bulky bool
 	// patience is how long it waits for earlier tasks that could settle all that it could.
 	patience time.Duration

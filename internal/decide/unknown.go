@@ -10,13 +10,14 @@ import (
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/saturate"
 	"github.com/ccverify/ccverify/internal/sweep"
+	"github.com/ccverify/ccverify/internal/walk"
 )
 
 // errDeclined says that an engine does not fit the history, or had nothing to go on.
 var errDeclined = errors.New("no engine fits the history")
 
 // unremarkable lists the ways in which an engine merely leaves the work to others.
-var unremarkable = []error{errDeclined, context.Canceled, saturate.ErrUnfit, sweep.ErrNoGuess, encode.ErrRelaxed, limit.ErrShare}
+var unremarkable = []error{errDeclined, context.Canceled, saturate.ErrUnfit, sweep.ErrNoGuess, walk.ErrLost, encode.ErrRelaxed, limit.ErrShare}
 
 // explainUnknown says why the tasks on a criterion gave no verdict, and what might help.
 func explainUnknown(ctx context.Context, reasons []error) error {

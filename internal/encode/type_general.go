@@ -30,7 +30,7 @@ func (g general) returns(guard lit, e, point id) {
 		g.lattices = map[int32]*lattice{}
 	}
 	if g.lattices[g.key] == nil {
-		g.lattices[g.key] = g.newLattice([]state{g.machine.Intern(g.q0)}, g.Formula.next)
+		g.lattices[g.key] = g.newLattice([]state{g.machine.Intern(g.q0)}, g.next)
 	}
 	g.unroll(guard, g.lattices[g.key], updates, point, func(q state) bool {
 		_, out := g.step(q, e)
@@ -142,11 +142,12 @@ func (l *lattice) node(updates set) *node {
 
 // within returns a literal which implies that the updates of n lead to one of the good states.
 func (l *lattice) within(n *node, good []state) lit {
-	if len(good) == 0 {
+	switch {
+	case len(good) == 0:
 		return no
-	} else if len(good) == len(n.states) {
+	case len(good) == len(n.states):
 		return yes
-	} else if len(n.lasts) == 0 {
+	case len(n.lasts) == 0:
 		return l.startsWithin(good)
 	}
 	key := string(encodeInts(good))

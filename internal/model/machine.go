@@ -78,3 +78,15 @@ func (mc *Machine) Step(q State, e ID) (State, adt.Value) {
 func (mc *Machine) Alike(a, b ID) bool {
 	return mc.inputs[a] == mc.inputs[b] && mc.m.Events[a].Key == mc.m.Events[b].Key
 }
+
+// Keep forgets every transition, and all states but the given ones, which it numbers anew in place.
+func (mc *Machine) Keep(states []State) {
+	old := mc.states
+	clear(mc.index)
+	clear(mc.steps)
+	mc.states, mc.Bytes = nil, 0
+	mc.Intern(old[0])
+	for i, q := range states {
+		states[i] = mc.Intern(old[q])
+	}
+}

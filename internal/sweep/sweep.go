@@ -49,7 +49,7 @@ func Witness(ctx context.Context, m *model.History, c criterion.Criterion, opts 
 			return nil, err
 		}
 	}
-	times, trusted := estimateTimes(m)
+	times, trusted := order.EstimateTimes(m)
 	if c == criterion.CC && len(slices.Concat(chains...)) > len(m.Outputs()) {
 		return nil, ErrNoGuess // processes that share an output have no timelines of their own
 	} else if c != criterion.PC {

@@ -1,4 +1,4 @@
-package sweep
+package order
 
 import (
 	"cmp"
@@ -8,10 +8,10 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 )
 
-// estimateTimes ranks the events by when they probably ran: by their timestamps, or by their place
+// EstimateTimes ranks the events by when they probably ran: by their timestamps, or by their place
 // in the file. If that lists one process after another, each is taken to run at an even pace, and
 // the estimate is not trusted to say which of two nearby events came first.
-func estimateTimes(m *model.History) (times []int32, trusted bool) {
+func EstimateTimes(m *model.History) (times []int32, trusted bool) {
 	lengths, switches := make([]float64, m.Lanes), 0
 	for e, ev := range m.Events {
 		if lengths[ev.Lane] = float64(ev.Pos); e > 0 && ev.Pos > 1 && ev.Lane != m.Events[e-1].Lane {
@@ -20,7 +20,7 @@ func estimateTimes(m *model.History) (times []int32, trusted bool) {
 	}
 	timed := m.Times != nil && !slices.ContainsFunc(m.Times, func(s model.Span) bool { return s.Start == math.MinInt64 })
 	trusted = timed || switches > len(m.Events)/20
-	estimate, events := make([]float64, m.Len()), make([]id, m.Len())
+	estimate, events := make([]float64, m.Len()), make([]model.ID, m.Len())
 	for e := range m.Len() {
 		ev := &m.Events[e]
 		switch events[e] = e; {
@@ -35,7 +35,7 @@ func estimateTimes(m *model.History) (times []int32, trusted bool) {
 			estimate[e] = max(estimate[e], estimate[p])
 		}
 	}
-	slices.SortStableFunc(events, func(a, b id) int { return cmp.Compare(estimate[a], estimate[b]) })
+	slices.SortStableFunc(events, func(a, b model.ID) int { return cmp.Compare(estimate[a], estimate[b]) })
 	times = make([]int32, m.Len())
 	for rank, e := range events {
 		times[e] = int32(rank)
