@@ -5,7 +5,6 @@ import (
 	"errors"
 	"runtime/debug"
 	"runtime/metrics"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,7 +12,6 @@ import (
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
-	"github.com/ccverify/ccverify/internal/solver"
 )
 
 // limitFlags bound the work on one file.
@@ -38,26 +36,6 @@ func (l *limitFlags) start(ctx context.Context) (context.Context, *limit.Budget,
 func isLimit(err error) bool {
 	_, memory := errors.AsType[*limit.MemoryError](err)
 	return memory || errors.Is(err, model.ErrStatesUnknown) || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, errInterrupted)
-}
-
-// engineFlags say how to decide.
-type engineFlags struct {
-	limitFlags
-	sat, engine string
-}
-
-func (e *engineFlags) register(cmd *cobra.Command) {
-	e.limitFlags.register(cmd)
-	solverFlag(cmd, &e.sat)
-	cmd.Flags().StringVar(&e.engine, "engine", "auto", "the engine's `NAME`: auto, sat (one formula a criterion) or exhaustive")
-	complete(cmd, "engine", "auto", "sat", "exhaustive")
-}
-
-func (e *engineFlags) options() (opts decide.Options, err error) {
-	if opts.Engine, err = decide.ParseEngine(strings.ToLower(e.engine)); err == nil {
-		opts.Backend, err = solver.Named(e.sat)
-	}
-	return opts, err
 }
 
 // paceCollector lets a small heap grow freely between collections, and keeps a large one tight.
