@@ -102,14 +102,26 @@ func writeJepsen(file *bytes.Buffer, h *history.History) {
 	}
 }
 
+func BenchmarkReferenceWorkloads(b *testing.B) {
+	for _, row := range fixture.Table(b, "workloads", "expected.tsv") {
+		measureRow(b, "workloads", row)
+	}
+}
+
+// measureRow measures a row of a table of expected verdicts.
+func measureRow(b *testing.B, folder string, row []string) {
+	b.Helper()
+	b.Run(filepath.Base(row[0])+"/"+row[1], func(b *testing.B) {
+		file, err := os.ReadFile(fixture.Shared(b, folder, row[0]))
+		fixture.Must(b, err)
+		measure(b, file, criterion.Criterion(row[1]), criterion.Verdict(row[2]))
+	})
+}
+
 func BenchmarkMongoDB(b *testing.B) {
 	for _, row := range fixture.Table(b, "histories", "expected.tsv") {
 		if name := filepath.Base(row[0]); name == "latest_history.edn.gz" || name == "new_history.edn.gz" {
-			b.Run(name+"/"+row[1], func(b *testing.B) {
-				file, err := os.ReadFile(fixture.Shared(b, "histories", row[0]))
-				fixture.Must(b, err)
-				measure(b, file, criterion.Criterion(row[1]), criterion.Verdict(row[2]))
-			})
+			measureRow(b, "histories", row)
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/adt/types"
@@ -13,7 +12,6 @@ import (
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/fixture"
-	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/simulate"
 )
@@ -109,70 +107,5 @@ func TestBuriedViolations(t *testing.T) {
 				t.Errorf("got %s %s with the core %v, want a minimal one of %d", r.Verdict, r.Reason, m.Names(r.Core), c.core)
 			}
 		})
-	}
-}
-
-// within times the verdict on a history that holds, and reports whether it came within the targets.
-func within(b *testing.B, m *model.History, c criterion.Criterion, opts decide.Options) (ok bool) {
-	b.Helper()
-	const timeout, memory = 30 * time.Second, 2 << 30
-	watchHeap(b)
-	for b.Loop() {
-		ctx, cancel := decide.Limits(b.Context(), timeout, 2*memory)
-		opts.Budget = limit.NewBudget(memory)
-		results, err := decide.Check(ctx, m, []criterion.Criterion{c}, opts)
-		cancel()
-		fixture.Must(b, err)
-		if ok = results[0].Verdict != criterion.Unknown; results[0].Verdict == criterion.Violated || results[0].Fault != nil {
-			b.Fatalf("got %+v", results[0])
-		}
-	}
-	if !ok {
-		b.ReportMetric(1, "unknown")
-	}
-	return ok
-}
-
-func BenchmarkWorkloads(b *testing.B) {
-	for _, system := range [][2]int{{4, 12}, {8, 24}} {
-		for _, w := range workloads {
-			for _, c := range []criterion.Criterion{criterion.CCv, criterion.CC} {
-				b.Run(fmt.Sprintf("%d-processes/lag-%d/%s/%s", system[0], system[1], w, c), func(b *testing.B) {
-					within(b, w.simulated(b, c, system[0], system[1], 11, nil), c, decide.Options{})
-				})
-			}
-		}
-	}
-}
-
-// BenchmarkScaling makes each history three times longer until ccv is unknown. scripts/plot draws its output.
-func BenchmarkScaling(b *testing.B) {
-	for _, w := range workloads[:7] {
-		for _, engine := range []decide.Engine{decide.Auto, decide.SAT} {
-			ok := true
-			for _, w.events = range []int{40, 100, 300, 1000, 3000, 10_000, 30_000, 100_000} {
-				if ok {
-					b.Run(fmt.Sprintf("%s/%s/%d", w.adt, engine, w.events), func(b *testing.B) {
-						ok = within(b, w.simulated(b, criterion.CCv, 4, 12, 1, nil), criterion.CCv, decide.Options{Engine: engine})
-					})
-				}
-			}
-		}
-	}
-}
-
-func BenchmarkBackends(b *testing.B) {
-	for _, w := range []workload{{"window:2", 12, 1, 4, false}, {"memory", 150, 3, 4, false}, {"counter", 100, 1, 0, false}, {"queue", 40, 1, 0, false}, {"map.star", 17, 1, 4, false}} {
-		for _, name := range fixture.Backends[:3] {
-			b.Run(w.String()+"/"+name, func(b *testing.B) {
-				within(b, w.simulated(b, criterion.CCv, 4, 12, 1, nil), criterion.CCv, decide.Options{Engine: decide.SAT, Backend: fixture.Backend(b, name)})
-			})
-		}
-	}
-}
-
-func BenchmarkVectors(b *testing.B) {
-	for vectors := fixture.Vectors(b); b.Loop(); {
-		matchVectors(b, vectors, decide.Options{Engine: decide.SAT})
 	}
 }
