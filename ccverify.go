@@ -35,7 +35,8 @@ type Options struct {
 	Solver string
 	// Engine is "auto" (the default), "sat" or "exhaustive".
 	Engine string
-	// Timeout is a minute by default, and MaxMemory 4 GiB. Past either, what is undecided is unknown.
+	// Timeout is a minute by default, and MaxMemory 4 GiB, or less if the system allows less. Past
+	// either, what is undecided is unknown.
 	Timeout   time.Duration
 	MaxMemory int64
 }
@@ -43,7 +44,7 @@ type Options struct {
 func (o Options) start(ctx context.Context) (context.Context, decide.Options, context.CancelFunc, error) {
 	engine, err := decide.ParseEngine(o.Engine)
 	backend, noSolver := solver.Named(o.Solver)
-	memory := cmp.Or(o.MaxMemory, decide.DefaultMemory)
+	memory := cmp.Or(o.MaxMemory, limit.DefaultMemory())
 	ctx, stop := decide.Limits(ctx, cmp.Or(o.Timeout, decide.DefaultTimeout), memory)
 	return ctx, decide.Options{Engine: engine, Backend: backend, Budget: limit.NewBudget(memory)}, stop, cmp.Or(err, noSolver)
 }

@@ -101,7 +101,9 @@ func (t *traceReader) traceField(field string) error {
 		}
 		t.adtLine = t.here()
 	case "version":
-		if v != adt.Int(version) {
+		if _, ok := v.Int(); !ok {
+			return wrongKind(field, "an integer", v)
+		} else if v != adt.Int(version) {
 			return fmt.Errorf("the trace has version %s, and this release reads version %d", spell.Clip(v.String()), version)
 		}
 	case "init":

@@ -101,12 +101,12 @@ type reader struct {
 }
 
 // roomAfter guesses, by the size of the file, how many more events will follow the first n.
-// Growing step by step would take a fifth of the time of reading.
+// Growing step by step would take a fifth of the time of reading. A guess may be far out, so it is capped.
 func (rd *reader) roomAfter(n int) int {
 	if n < 10_000 {
 		return n
 	}
-	return min(max(rd.text.Extrapolate(n)*21/20-n, n/4), 16*n)
+	return min(max(rd.text.Extrapolate(n)*21/20-n, n/4), 16*n, max(n/2, 1<<21), limit.Events+1-n)
 }
 
 func (rd *reader) add(e *Event) error {

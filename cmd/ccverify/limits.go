@@ -21,7 +21,7 @@ type limitFlags struct {
 }
 
 func (l *limitFlags) register(cmd *cobra.Command) {
-	l.timeout, l.memory = duration(decide.DefaultTimeout), size(decide.DefaultMemory)
+	l.timeout, l.memory = duration(decide.DefaultTimeout), size(limit.DefaultMemory())
 	cmd.Flags().Var(&l.timeout, "timeout", "how long to work on each file, such as 90s or 5m")
 	cmd.Flags().Var(&l.memory, "max-memory", "how much memory to use for each file, such as 500MiB")
 }

@@ -41,11 +41,8 @@ func ParseEngine(name string) (Engine, error) {
 	return Engine(name), nil
 }
 
-// The default limits for one history.
-const (
-	DefaultTimeout       = time.Minute
-	DefaultMemory  int64 = 4 << 30
-)
+// DefaultTimeout is the time allowed for one history.
+const DefaultTimeout = time.Minute
 
 // Options configure Check. The zero value is Auto with gini, and no limit on memory.
 type Options struct {

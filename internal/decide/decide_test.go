@@ -18,10 +18,10 @@ import (
 
 func check(t testing.TB, m *model.History, opts decide.Options, criteria ...criterion.Criterion) []*decide.Result {
 	t.Helper()
-	ctx, cancel := decide.Limits(t.Context(), 5*decide.DefaultTimeout, 4*decide.DefaultMemory)
+	ctx, cancel := decide.Limits(t.Context(), 5*decide.DefaultTimeout, 4*limit.DefaultMemory())
 	defer cancel()
 	if opts.Budget == nil {
-		opts.Budget = limit.NewBudget(decide.DefaultMemory)
+		opts.Budget = limit.NewBudget(limit.DefaultMemory())
 	}
 	results, err := decide.Check(ctx, m, criteria, opts)
 	fixture.Must(t, err)
