@@ -68,8 +68,12 @@ func (rd *reader) readJepsenLog() error {
 				return err
 			}
 		}
-		if rest := bytes.TrimSpace(operation[d.Offset():]); len(rest) > 0 {
-			l.fault = adt.Text(string(rest))
+		if read, after := operation[:d.Offset()], operation[d.Offset():]; len(bytes.TrimSpace(after)) > 0 {
+			// What follows the value is the error: a column of its own, which no invocation has.
+			if l.kind == adt.Text("invoke") || bytes.Contains(read, []byte("\t")) && bytes.TrimLeft(after, " ")[0] != '\t' {
+				return fmt.Errorf("%q follows the operation's value; a string needs quotes", spell.Clip(string(bytes.TrimSpace(after))))
+			}
+			l.fault = adt.Text(string(bytes.TrimSpace(after)))
 		} else if !ended && !bytes.ContainsAny(operation[len(operation)-1:], `])}"`) {
 			// A number or a word that was cut short still parses.
 			if text, isText := l.value.Text(); isText && (text == "n" || text == "ni") || rd.opts.AllowCut {

@@ -43,6 +43,9 @@ func (run *jepsenRun) take(l jepsenLine) error {
 	kind, _ := l.kind.Text()
 	f, hasF := l.f.Text()
 	kind, f = strings.ToLower(strings.TrimPrefix(kind, ":")), strings.TrimPrefix(f, ":")
+	if f == "final-read" { // how many tests mark the read that ends a run
+		f = "read"
+	}
 	open, client := run.pending[process]
 	_, numbered := l.process.Int()
 	switch {
@@ -77,7 +80,7 @@ func (run *jepsenRun) take(l jepsenLine) error {
 	case "ok":
 		c.status, c.line = OK, l.line
 	case "fail":
-		c.status = Failed
+		c.status, c.line = Failed, l.line
 	}
 	return nil
 }

@@ -185,7 +185,7 @@ func (n *notationReader) operations(s *notation.Scanner, process string, line in
 			n.events = slices.Grow(n.events, n.roomAfter(len(n.events)))
 		}
 		n.events = append(n.events, notedEvent{op, process, line})
-		s.Take(",", ";", "·")
+		s.Take(",", ";", "·", ".", "→", "↦", "->")
 	}
 	return nil
 }

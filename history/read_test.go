@@ -271,3 +271,38 @@ func TestNotationSpellsEveryValue(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestNotationAsPeopleTypeIt(t *testing.T) {
+	for text, want := range map[string]string{
+		"memory; p: w_{x}(1) r_x/1 w_{10}(1) r_{1,2}/0": "adt: memory; p: w_x(1) r_x/1 w_10(1) r_(1,2)/0",
+		"window:2; p: w(1).r/(0, 1).w(2) → r/⟨1,2⟩∗":    "adt: window:2; p: w(1) r/(0,1) w(2) r/(1,2)*",
+		"memory; p: w_a(1.5).r_a/1.5.r_a/2.r_a.w(1)":    "adt: memory; p: w_a(1.5) r_a/1.5 r_a/2 r_a w(1)",
+		`queue; p: pop/None push("None")`:               `adt: queue; p: pop/⊥ push("None")`,
+		"set; p: r/∅":                                   "adt: set; p: r/{}",
+		"memory; p: r/_":                                "to hide an output, leave it out",
+		"memory; p: w(1) ‖ r/1":                         "give each process a line of its own",
+		`queue; p: pop/\bot`:                            "not its LaTeX",
+		"memory; p: w(x,1)":                             "after an underscore as in w_x",
+	} {
+		got := brief(t, "adt: "+strings.ReplaceAll(text, "; ", "\n")+"\n", history.Options{})
+		if got != want && (!strings.HasPrefix(got, "error: f:2: ") || !strings.Contains(got, want)) {
+			t.Errorf("%s:\n got %s\nwant %s", text, got, want)
+		}
+	}
+}
+
+func TestDoubtsAboutTheInitialValueAreWarnings(t *testing.T) {
+	for text, want := range map[string]string{
+		"adt: window:2; init: (0,0); p: r/(0,0)":              "init is the value of one cell",
+		"0 :ok :read 0; 0 :ok :write 0":                       "line 1 reads 0 before anything writes it",
+		"0 :invoke :write 0; 0 :fail :write 0; 0 :ok :read 0": "the failed write on line 2",
+		"0 :invoke :write 0; 1 :ok :read 0; 0 :ok :write 0":   "",
+		"0 :ok :read 0; 0 :ok :write 0; 0 :ok :read nil":      "",
+	} {
+		h, err := read(t, strings.ReplaceAll(text, "; ", "\n")+"\n", history.Options{})
+		fixture.Must(t, err)
+		if got := strings.Join(h.Warnings, "; "); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s: got the warnings %q, want %q", text, got, want)
+		}
+	}
+}

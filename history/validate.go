@@ -51,6 +51,9 @@ func (h *History) finish(t adt.Type) (*History, error) {
 	if outputs == 0 {
 		h.warn("the history shows no outputs, so its verdicts say nothing about the system")
 	}
+	if cells, _ := b.Init.Items(); b.Family == builtin.Window && len(cells) == b.K {
+		h.warn(fmt.Sprintf("each cell of the window starts as the list %s; init is the value of one cell", spell.Clip(b.Init.String())))
+	}
 	if odd >= 0 {
 		e := h.Event(odd)
 		h.warn(fmt.Sprintf("event %s: %s of %s can never return %s; is that the right type?", h.ID(odd), e.Op, t.Name(), spell.Clip(e.Out.String())))
@@ -77,6 +80,8 @@ func (h *History) checkEvent(i int, op *adt.Operation, looping bool) error {
 		return errors.New("it names no process")
 	case r.status > Unknown:
 		return fmt.Errorf("unknown status %d", r.status)
+	case int(r.arity) == op.Arity+1 && family != "" && h.keys.values[r.key] == adt.Value{}:
+		return fmt.Errorf(`%s takes %s, not %d; a key goes in "key", or after an underscore as in %[1]s_x`, op.Name, spell.Count(op.Arity, "argument"), r.arity)
 	case int(r.arity) != op.Arity:
 		return fmt.Errorf("%s takes %s, not %d", op.Name, spell.Count(op.Arity, "argument"), r.arity)
 	case family == builtin.Counter && op.Arity == 1 && !builtin.IsInteger(h.args[r.args]):

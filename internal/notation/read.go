@@ -51,8 +51,22 @@ func (s *Scanner) Expected(what string) error {
 	if s.Done() {
 		return endOfLine(what)
 	}
+	for _, h := range hints {
+		if strings.HasPrefix(s.rest, h[0]) {
+			return fmt.Errorf("expected %s at %q: %s", what, spell.Clip(s.rest), h[1])
+		}
+	}
 	return fmt.Errorf("expected %s at %q", what, spell.Clip(s.rest))
 }
+
+const (
+	ownLine = "give each process a line of its own"
+	hide    = "to hide an output, leave it out with its slash"
+	noTeX   = "write the plain text, such as w_x(1) pop/nil r/{1,2}*, and not its LaTeX"
+)
+
+// hints say what to write in place of marks that people try.
+var hints = [][2]string{{"‖", ownLine}, {"|", ownLine}, {"?", hide}, {"_", hide}, {"$", noTeX}, {`\`, noTeX}}
 
 // Name reads a string in quotes, or else all up to the first of the stops or a comment.
 func (s *Scanner) Name(stops ...string) (string, error) {
@@ -113,7 +127,7 @@ func (s *Scanner) Operation() (o Operation, err error) {
 	}
 	if op, keyed := strings.CutSuffix(o.Op, "_"); keyed || s.Take("_") {
 		o.Op = op
-		if o.Key, err = s.Value(); err != nil {
+		if o.Key, err = s.key(); err != nil {
 			return o, err
 		}
 	}
@@ -128,13 +142,26 @@ func (s *Scanner) Operation() (o Operation, err error) {
 				return o, fmt.Errorf("%q could be an output or the next operation: join it to the slash, or drop the slash", spell.Clip(name))
 			}
 		}
+		if !s.Done() && identifier(s.rest) == "_" {
+			return o, s.Expected("an output")
+		}
 		out, err := s.Value()
 		if o.Out = &out; err != nil {
 			return o, err
 		}
 	}
-	o.Forever = s.Take("*", "ω", "^ω", "^*")
+	o.Forever = s.Take("*", "∗", "ω", "^ω", "^*")
 	return o, nil
+}
+
+// key reads a subscript. Braces around a single value only group it, as in LaTeX.
+func (s *Scanner) key() (adt.Value, error) {
+	grouped := !s.Done() && s.rest[0] == '{'
+	key, err := s.Value()
+	if items, _ := key.Items(); grouped && len(items) == 1 {
+		key = items[0]
+	}
+	return key, err
 }
 
 // SplitKey takes the key off o.Op, leaving the longest name that known accepts.
@@ -152,7 +179,7 @@ func (o *Operation) SplitKey(known func(op string) bool) {
 
 func word(text string) adt.Value {
 	switch strings.ToLower(text) {
-	case "nil", "null":
+	case "nil", "null", "none":
 		return adt.Value{}
 	case "true", "false":
 		return adt.Bool(strings.EqualFold(text, "true"))
@@ -186,10 +213,12 @@ func (s *Scanner) Value() (adt.Value, error) {
 	}
 	if s.Take("{:}") {
 		return adt.Parse("{}")
+	} else if s.Take("∅") {
+		return adt.List(), nil
 	}
-	for _, brackets := range []string{"()", "[]", "{}"} {
-		if s.Take(brackets[:1]) {
-			return s.list(brackets[1:])
+	for _, brackets := range [][2]string{{"(", ")"}, {"[", "]"}, {"{", "}"}, {"⟨", "⟩"}} {
+		if s.Take(brackets[0]) {
+			return s.list(brackets[1])
 		}
 	}
 	return adt.Value{}, s.Expected("a value")
