@@ -2,12 +2,11 @@ package search
 
 import (
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 )
 
-// demand sees one kind of dead end early, on memory: a value is overwritten while an event still
-// needs it and none is left to write it again. With distinct values that leaves little to search.
+// demand is the foresight for memory: no value may be overwritten while an event still needs it
+// and none is left to write it again. With distinct values that leaves little to search.
 type demand struct {
 	values        map[held]*stock
 	needs, writes []*stock // by event
@@ -29,9 +28,6 @@ type stock struct {
 
 func newDemand(m *model.History, machine *model.Machine, blamed []bool) *demand {
 	d := &demand{values: map[held]*stock{}, needs: make([]*stock, m.Len()), writes: make([]*stock, m.Len()), blamed: blamed, m: m}
-	if m.Builtin.Family != builtin.Memory {
-		return d
-	}
 	of := func(key int32, v adt.Value) *stock {
 		h := held{key, machine.Intern(v)}
 		if d.values[h] == nil {
@@ -57,7 +53,6 @@ func newDemand(m *model.History, machine *model.Machine, blamed []bool) *demand 
 	return d
 }
 
-// count notes that e was taken (-1) or put back (+1).
 func (d *demand) count(e model.ID, change int) {
 	if s := d.needs[e]; s != nil {
 		s.needs += change
@@ -67,18 +62,17 @@ func (d *demand) count(e model.ID, change int) {
 	}
 }
 
-// unmet returns an event that needs a value which nothing writes, or None.
-func (d *demand) unmet() model.ID {
+// doomed looks for an event that needs a value which nothing writes.
+func (d *demand) doomed() []model.ID {
 	for e, s := range d.needs {
 		if s != nil && s.writes == 0 && !s.initial {
-			return model.ID(e)
+			return []model.ID{model.ID(e)}
 		}
 	}
-	return model.None
+	return nil
 }
 
-// strands reports whether e, in overwriting value, would leave another event without it for good.
-func (d *demand) strands(e model.ID, value model.State) bool {
+func (d *demand) rulesOut(e model.ID, value model.State) bool {
 	s := d.values[held{d.m.Events[e].Key, value}]
 	if s == nil || s.writes > 0 || s.needs == 0 || s.needs == 1 && d.needs[e] == s {
 		return false

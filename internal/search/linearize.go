@@ -12,20 +12,13 @@ import (
 
 // searcher is a linearization under construction.
 type searcher struct {
-	m       *model.History
-	timed   bool
-	machine *model.Machine
-	demand  *demand
+	*frontier
+	machine   *model.Machine
+	foresight foresight
 
-	succs   [][]model.ID
-	waiting []int32 // predecessors not yet taken
-	// ready and spare hold the events whose predecessors are taken, the earliest last: those that
-	// must be taken, and those of unknown outcome.
-	ready, spare []model.ID
-	forever      []model.ID
-	states       []model.State
-	blamed       []bool // outputs that have stopped the search somewhere
-	bit          map[model.ID]int
+	states []model.State
+	blamed []bool // outputs that have stopped the search somewhere
+	bit    map[model.ID]int
 
 	points    *vectors
 	visited   map[vector][]mask
@@ -50,14 +43,17 @@ const exhausted = 1 << 30
 // linearize returns a linearization of m without its endless events and the unknown ones that it
 // does not need. If there is none it returns nil, and the outputs that stood in the way, the last first.
 func linearize(ctx context.Context, m *model.History, timed bool, budget *limit.Budget) (word, core []model.ID, err error) {
+	f := newFrontier(anonymous(m), timed)
+	if f == nil {
+		return nil, []model.ID{}, nil
+	} else if onlyGrows(m) {
+		return newGrowing(f).linearize(ctx)
+	}
 	account := budget.Open("the search")
 	defer account.Close()
-	s := newSearcher(m, timed)
-	if s == nil {
-		return nil, []model.ID{}, nil
-	}
-	if e := s.demand.unmet(); e != model.None {
-		return nil, []model.ID{e}, nil
+	s := newSearcher(f)
+	if core = s.foresight.doomed(); core != nil {
+		return nil, core, nil
 	}
 	for steps, drawn, deepest := 1, 0, 0; len(s.path) > 0 && s.machine.Err == nil; steps++ {
 		if len(s.ready) == 0 && s.path[len(s.path)-1].tried == 0 && s.converged() {
@@ -89,63 +85,18 @@ func linearize(ctx context.Context, m *model.History, timed bool, budget *limit.
 	return nil, core, s.machine.Err
 }
 
-// newSearcher returns nil if real time contradicts the program order.
-func newSearcher(m *model.History, timed bool) *searcher {
-	n := m.Len()
+func newSearcher(f *frontier) *searcher {
+	m := f.m
 	s := &searcher{
-		m: m, timed: timed, machine: m.Machine(), succs: make([][]model.ID, n), waiting: make([]int32, n),
-		states: make([]model.State, len(m.Keys)), blamed: make([]bool, n), bit: map[model.ID]int{},
+		frontier: f, machine: m.Machine(), states: make([]model.State, len(m.Keys)), blamed: make([]bool, m.Len()), bit: map[model.ID]int{},
 		points: newVectors(m.Lanes + len(m.Keys)), visited: map[vector][]mask{},
 	}
-	s.demand = newDemand(m, s.machine, s.blamed)
-	for e := range n {
-		if timed && m.Span(e).Start > m.Span(e).End {
-			return nil
-		}
-		if m.Events[e].Forever && m.Events[e].Shown {
-			s.forever = append(s.forever, e)
-		}
-		if endless(m, e, timed) {
-			continue
-		}
-		if m.Events[e].Optional {
-			s.bit[e] = len(s.bit)
-		}
-		for _, p := range m.Preds(e) {
-			s.succs[p], s.waiting[e] = append(s.succs[p], e), s.waiting[e]+1
-		}
-		if s.waiting[e] == 0 {
-			list := s.listOf(e)
-			*list = append(*list, e)
-		}
+	for i, e := range m.Where(func(e *model.Event) bool { return e.Optional }) {
+		s.bit[e] = i
 	}
-	slices.SortFunc(s.ready, s.later)
-	slices.SortFunc(s.spare, s.later)
+	s.foresight = s.newForesight()
 	s.path = []frame{{used: make(mask, (len(s.bit)+63)/64), taken: model.None}}
 	return s
-}
-
-func (s *searcher) later(a, b model.ID) int {
-	return cmp.Or(cmp.Compare(s.m.Span(b).Start, s.m.Span(a).Start), cmp.Compare(b, a))
-}
-
-func (s *searcher) listOf(e model.ID) *[]model.ID {
-	if s.m.Events[e].Optional {
-		return &s.spare
-	}
-	return &s.ready
-}
-
-func (s *searcher) offer(e model.ID) {
-	list := s.listOf(e)
-	i, _ := slices.BinarySearchFunc(*list, e, s.later)
-	*list = slices.Insert(*list, i, e)
-}
-
-func (s *searcher) withdraw(e model.ID) {
-	list := s.listOf(e)
-	i, _ := slices.BinarySearchFunc(*list, e, s.later)
-	*list = slices.Delete(*list, i, i+1)
 }
 
 // fits reports whether e would give its output now, and the state that it would leave.
@@ -166,13 +117,7 @@ func (s *searcher) converged() bool {
 // choose returns the next event to try from the current point, or None.
 func (s *searcher) choose() model.ID {
 	top := &s.path[len(s.path)-1]
-	first, horizon := len(s.ready), int64(model.Never) // ready[first:] may come next in real time
-	for ; first > 0 && s.m.Span(s.ready[first-1]).Start <= horizon; first-- {
-		if s.timed {
-			horizon = min(horizon, s.m.Span(s.ready[first-1]).End)
-		}
-	}
-	enabled := s.ready[first:]
+	enabled, spare := s.enabled()
 	for i := len(enabled) - 1; i >= 0 && top.tried == 0; i-- {
 		// A query that fits now loses nothing by being taken now.
 		if e := enabled[i]; !s.m.Events[e].Update {
@@ -188,15 +133,18 @@ func (s *searcher) choose() model.ID {
 			return e
 		}
 	}
-	for int(top.tried) < len(enabled)+len(s.spare) {
+	for int(top.tried) < len(enabled)+len(spare) {
 		top.tried++
-		i := len(s.spare) - (int(top.tried) - len(enabled))
-		if s.m.Span(s.spare[i]).Start > horizon {
-			break
-		}
+		i := len(spare) - (int(top.tried) - len(enabled))
 		// Unknown events stay available for good, so of two with one input the first will do.
-		if !slices.ContainsFunc(s.spare[i+1:], func(u model.ID) bool { return s.machine.Alike(u, s.spare[i]) }) {
-			return s.spare[i]
+		alike := false
+		for _, earlier := range slices.Backward(spare[i+1:]) {
+			if alike = s.machine.Alike(earlier, spare[i]); alike {
+				break
+			}
+		}
+		if !alike {
+			return spare[i]
 		}
 	}
 	return model.None
@@ -207,7 +155,7 @@ func (s *searcher) take(e model.ID) {
 	ev, top := &s.m.Events[e], s.path[len(s.path)-1]
 	before := s.states[ev.Key]
 	after, ok := s.fits(e)
-	if !ok || ev.Optional && after == before || after != before && s.demand.strands(e, before) {
+	if !ok || ev.Optional && after == before || after != before && s.foresight.rulesOut(e, before) {
 		return
 	}
 	next := frame{point: top.point, used: top.used, taken: e, before: before}
@@ -227,13 +175,8 @@ func (s *searcher) take(e model.ID) {
 	}
 	s.visited[next.point] = append(slices.DeleteFunc(seen, next.used.within), next.used)
 	s.states[ev.Key], s.path = after, append(s.path, next)
-	s.demand.count(e, -1)
-	s.withdraw(e)
-	for _, succ := range s.succs[e] {
-		if s.waiting[succ]--; s.waiting[succ] == 0 {
-			s.offer(succ)
-		}
-	}
+	s.foresight.count(e, -1)
+	s.advance(e)
 }
 
 func (s *searcher) back() {
@@ -241,13 +184,8 @@ func (s *searcher) back() {
 	if s.path = s.path[:len(s.path)-1]; top.taken == model.None {
 		return
 	}
-	for _, succ := range s.succs[top.taken] {
-		if s.waiting[succ]++; s.waiting[succ] == 1 {
-			s.withdraw(succ)
-		}
-	}
-	s.offer(top.taken)
-	s.demand.count(top.taken, 1)
+	s.retreat(top.taken)
+	s.foresight.count(top.taken, 1)
 	s.states[s.m.Events[top.taken].Key] = top.before
 }
 

@@ -1,33 +1,76 @@
 package search_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/fixture"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/proofs"
 	"github.com/ccverify/ccverify/internal/search"
 )
+
+func compare(t *testing.T, tally fixture.Tally, m *model.History) {
+	t.Helper()
+	for _, c := range []criterion.Criterion{criterion.Lin, criterion.SC, criterion.UC} {
+		if m.Applies(c) == nil {
+			sub := m.Restrict(m.Counted(c))
+			found, err := search.Decide(t.Context(), sub, c, nil)
+			fixture.Must(t, err)
+			tally.Compare(t, m, c, found.Lift(sub, m))
+		}
+	}
+}
 
 func TestSearchEqualsReference(t *testing.T) {
 	for _, name := range fixture.Types {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			tally := fixture.Tally{}
-			fixture.Shape{Type: builtin.Must(name), Events: 11}.Each(t, 2000, func(m *model.History) {
-				for _, c := range []criterion.Criterion{criterion.Lin, criterion.SC, criterion.UC} {
-					if m.Applies(c) != nil {
-						continue
-					}
-					sub := m.Restrict(m.Counted(c))
-					found, err := search.Decide(t.Context(), sub, c, nil)
-					fixture.Must(t, err)
-					tally.Compare(t, m, c, found.Lift(sub, m))
-				}
-			})
+			for _, distinct := range []bool{false, true} {
+				fixture.Shape{Type: builtin.Must(name), Events: 11, Distinct: distinct}.Each(t, 1500, func(m *model.History) { compare(t, tally, m) })
+			}
 			tally.RequireBoth(t)
 		})
+	}
+}
+
+// These runs are nearly right, so a foresight that rules out too much shows in them.
+func TestForesightEqualsReference(t *testing.T) {
+	for _, name := range []string{"counter", "set", "queue", "stack"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			tally := fixture.Tally{}
+			for seed := range uint64(1000) {
+				m := fixture.Store{ADT: name, Events: 9, Reads: 0.5, Timeouts: 0.15, Bugs: int(seed % 4)}.Run(t, seed)
+				compare(t, tally, m)
+				compare(t, tally, m.Showing(slices.DeleteFunc(m.Outputs(), func(e model.ID) bool { return (uint64(e)+seed)%3 == 0 })))
+			}
+			tally.RequireBoth(t)
+		})
+	}
+}
+
+// With no foresight the search would pass its budget on each of these.
+func TestLongRunsWithTimeouts(t *testing.T) {
+	for _, name := range []string{"counter", "set", "queue"} {
+		violated := 0
+		for seed := range uint64(6) {
+			m := fixture.Store{ADT: name, Events: 2000, Reads: 0.45, Timeouts: 0.02, Bugs: int(seed % 2 * 10)}.Run(t, seed)
+			found, err := search.Decide(t.Context(), m, criterion.Lin, limit.NewBudget(64<<20))
+			fixture.Must(t, err)
+			if found.Witness != nil {
+				fixture.Must(t, proofs.Check(t.Context(), m, found.Witness, nil))
+			} else if violated++; seed%2 == 0 {
+				t.Errorf("%s, seed %d: a correct run is violated", name, seed)
+			}
+		}
+		if violated == 0 {
+			t.Errorf("%s: no bug was found", name)
+		}
 	}
 }
 

@@ -1,0 +1,156 @@
+package search
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/model"
+)
+
+// growing linearizes sets that only grow, and never has to go back. An add loses nothing by being
+// taken once no output that lacks its element is left, and must wait until then.
+type growing struct {
+	*frontier
+	elements map[member]*element
+	named    [][]*element // by event, the elements in its argument or its output
+	taken    []bool
+	// by object, the elements present, and the reads of the whole set that are yet to come
+	sizes, reads []int
+}
+
+type member struct {
+	key   int32
+	value adt.Value
+}
+
+type element struct {
+	present bool
+	// lacking, plus the reads of its object that are yet to come, counts the outputs to come that lack it.
+	lacking int
+}
+
+func onlyGrows(m *model.History) bool {
+	for e := range m.Len() {
+		if op := m.Op(e); m.Builtin.Family != builtin.Set || op == "remove" || op == "size" {
+			return false
+		}
+	}
+	return m.Builtin.Family == builtin.Set
+}
+
+func newGrowing(f *frontier) *growing {
+	m := f.m
+	g := &growing{
+		frontier: f, elements: map[member]*element{}, named: make([][]*element, m.Len()), taken: make([]bool, m.Len()),
+		sizes: make([]int, len(m.Keys)), reads: make([]int, len(m.Keys)),
+	}
+	for e, ev := range m.Events {
+		values := ev.Args
+		if len(values) == 0 {
+			values, _ = ev.Out.Items()
+			values = slices.Compact(values)
+		}
+		for _, v := range values {
+			el := g.elements[member{ev.Key, v}]
+			if el == nil {
+				el = &element{}
+				g.elements[member{ev.Key, v}] = el
+			}
+			g.named[e] = append(g.named[e], el)
+		}
+		g.await(model.ID(e), 1)
+	}
+	return g
+}
+
+// await counts an output in (1) or out (-1) of those to come.
+func (g *growing) await(e model.ID, change int) {
+	switch ev := &g.m.Events[e]; {
+	case !ev.Shown:
+	case len(ev.Args) == 0:
+		g.reads[ev.Key] += change
+		for _, el := range g.named[e] {
+			el.lacking -= change
+		}
+	case ev.Out == adt.Bool(false):
+		g.named[e][0].lacking += change
+	}
+}
+
+// can reports whether e may be taken now. No output to come lacks an element that is present.
+func (g *growing) can(e model.ID) bool {
+	switch ev := &g.m.Events[e]; {
+	case ev.Update:
+		return g.named[e][0].lacking+g.reads[ev.Key] == 0
+	case !ev.Shown:
+		return true
+	case len(ev.Args) > 0:
+		return ev.Out == adt.Bool(g.named[e][0].present)
+	case len(g.named[e]) != g.sizes[ev.Key]:
+		return false
+	default:
+		items, isList := ev.Out.Items()
+		return isList && len(items) == g.sizes[ev.Key]
+	}
+}
+
+func (g *growing) next() model.ID {
+	ready, spare := g.enabled()
+	for _, list := range [][]model.ID{ready, spare} {
+		for _, e := range slices.Backward(list) {
+			if g.can(e) {
+				return e
+			}
+		}
+	}
+	return model.None
+}
+
+func (g *growing) linearize(ctx context.Context) (word, core []model.ID, err error) {
+	word = []model.ID{}
+	for e := g.next(); e != model.None; e = g.next() {
+		if ctx.Err() != nil {
+			return nil, nil, context.Cause(ctx)
+		}
+		if ev := &g.m.Events[e]; ev.Update && !g.named[e][0].present {
+			g.named[e][0].present = true
+			g.sizes[ev.Key]++
+		} else if !ev.Forever {
+			g.await(e, -1)
+			g.taken[e] = true
+		}
+		g.advance(e)
+		word = append(word, e)
+	}
+	ready, spare := g.enabled()
+	if len(ready) == 0 {
+		if ready = slices.DeleteFunc(slices.Clone(g.forever), g.can); len(ready) == 0 {
+			return word, nil, nil
+		}
+	}
+	return nil, g.blockers(slices.Concat(ready, spare)), nil
+}
+
+// blockers returns, for each event that could come next, the output that forbids it. One of those
+// events would have to be the first of the rest in any linearization, so these outputs are a core.
+func (g *growing) blockers(events []model.ID) (core []model.ID) {
+	toCome := slices.DeleteFunc(g.m.Outputs(), func(e model.ID) bool { return g.taken[e] })
+	for _, e := range events {
+		if g.m.Events[e].Update {
+			lacks := func(output model.ID) bool {
+				ev, names := &g.m.Events[output], slices.Contains(g.named[output], g.named[e][0])
+				return ev.Key == g.m.Events[e].Key && (len(ev.Args) == 0 && !names || len(ev.Args) > 0 && names && ev.Out == adt.Bool(false))
+			}
+			if slices.ContainsFunc(core, lacks) {
+				continue
+			}
+			e = toCome[slices.IndexFunc(toCome, lacks)]
+		}
+		if !slices.Contains(core, e) {
+			core = append(core, e)
+		}
+	}
+	return core
+}
