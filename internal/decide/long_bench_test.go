@@ -1,6 +1,7 @@
 package decide_test
 
 import (
+	"cmp"
 	"fmt"
 	"testing"
 	"time"
@@ -74,5 +75,30 @@ func BenchmarkBackends(b *testing.B) {
 func BenchmarkVectors(b *testing.B) {
 	for vectors := fixture.Vectors(b); b.Loop(); {
 		matchVectors(b, vectors, decide.Options{Engine: decide.SAT})
+	}
+}
+
+// BenchmarkLinearizability takes runs in which one call in fifty times out: a correct one, and one with bugs.
+func BenchmarkLinearizability(b *testing.B) {
+	for _, store := range []fixture.Store{
+		{ADT: "set", Events: 20_000, Reads: 0.01}, {ADT: "counter", Events: 20_000, Reads: 0.45}, {ADT: "queue", Events: 20_000, Reads: 0.45},
+		{ADT: "stack", Events: 200, Reads: 0.45}, {ADT: "stack", Events: 2000, Reads: 0.45},
+	} {
+		for _, store.Bugs = range []int{0, 10} {
+			store.Timeouts = 0.02
+			b.Run(fmt.Sprintf("%s/%d/%d-bugs", store.ADT, store.Events, store.Bugs), func(b *testing.B) {
+				m := store.Run(b, 1)
+				for b.Loop() {
+					ctx, cancel := decide.Limits(b.Context(), 30*time.Second, 4<<30)
+					results, err := decide.Check(ctx, m, []criterion.Criterion{criterion.Lin}, decide.Options{Budget: limit.NewBudget(2 << 30)})
+					cancel()
+					fixture.Must(b, cmp.Or(err, results[0].Fault))
+					if store.Bugs == 0 && results[0].Verdict == criterion.Violated {
+						b.Fatal("a correct run is violated")
+					}
+					b.ReportMetric(1, string(results[0].Verdict))
+				}
+			})
+		}
 	}
 }
