@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/report"
 	"github.com/ccverify/ccverify/internal/solver"
+	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/whole"
 )
 
@@ -28,6 +30,7 @@ type checker struct {
 	selection decide.Selection
 	opts      decide.Options
 	terminal  *report.Terminal
+	tally     report.Tally
 }
 
 func checkCommand(name string) *cobra.Command {
@@ -70,6 +73,9 @@ func (c *checker) run(files []string) (err error) {
 	case c.cmd.Flags().Changed("criteria") && len(c.criteria) == 0:
 		return errors.New("--criteria names no criterion")
 	}
+	if err := meantCommand(c.cmd, files[0]); err != nil && !c.json {
+		return err
+	}
 	if c.selection, err = decide.ParseSelection(c.criteria); err != nil {
 		return err
 	}
@@ -83,11 +89,16 @@ func (c *checker) run(files []string) (err error) {
 	code := exitOK
 	for i, file := range files {
 		if i > 0 && !c.json {
-			c.terminal.Say("")
+			if c.terminal.Say(""); c.cmd.Context().Err() != nil {
+				c.terminal.Say("Interrupted, with " + spell.Count(len(files)-i, "file") + " not checked.")
+				code = worse(code, exitUnknown)
+				break
+			}
 		}
 		outcome, err := c.file(file)
 		if err != nil {
 			complain(c.cmd, err.Error())
+			c.tally.Refused(file)
 			if outcome = worse(outcome, exitUsage); c.json {
 				err = report.ErrorJSON(c.cmd.OutOrStdout(), file, err)
 			} else {
@@ -99,7 +110,10 @@ func (c *checker) run(files []string) (err error) {
 		}
 		code = worse(code, outcome)
 	}
-	return code
+	if len(files) > 1 && !c.json {
+		c.terminal.Tally(c.tally)
+	}
+	return cmp.Or[error](c.terminal.Err(), code)
 }
 
 // file takes one history from its file to its verdicts.
@@ -135,7 +149,7 @@ func (c *checker) file(file string) (exit, error) {
 	if c.certificate != "" {
 		code = worse(code, c.certify(ctx, m, results, opts))
 	}
-	if c.json {
+	if c.tally.Add(file, results); c.json {
 		return code, report.JSON(c.cmd.OutOrStdout(), file, m, results)
 	}
 	if ctx.Err() != nil { // one hard criterion must not cost the others their explanations
@@ -194,7 +208,7 @@ func (c *checker) unread(file string, cause error) error {
 	for _, name := range criteria {
 		results = append(results, &decide.Result{Criterion: name, Verdict: criterion.Unknown, Reason: cause.Error() + "; the file was still being read"})
 	}
-	if c.json {
+	if c.tally.Add(file, results); c.json {
 		return report.JSON(c.cmd.OutOrStdout(), file, nil, results)
 	}
 	c.terminal.Say(file)

@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/report"
@@ -22,6 +24,11 @@ type drawer struct {
 	criteria   []string
 	event, out string
 }
+
+// courtesy is how long a page waits for the other criteria, once those named with -c are decided.
+const courtesy = 5 * time.Second
+
+var errNotNamed = errors.New("not named with -c, and so given only a few seconds")
 
 func drawCommand() *cobra.Command {
 	d := &drawer{}
@@ -81,6 +88,14 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 		return err
 	}
 	opts.Budget, opts.Progress = budget, progress.show
+	ctx, hurry := context.WithCancelCause(ctx)
+	defer hurry(nil)
+	awaited := slices.Clone(selection.Named)
+	opts.Decided = func(r *decide.Result) {
+		if awaited = slices.DeleteFunc(awaited, func(c criterion.Criterion) bool { return c == r.Criterion }); len(awaited) == 0 && len(selection.Named) > 0 && !selection.All {
+			time.AfterFunc(courtesy, func() { hurry(errNotNamed) })
+		}
+	}
 	if drawing.Results, err = decide.Check(ctx, drawing.History, criteria, opts); err != nil {
 		return err
 	}

@@ -69,8 +69,23 @@ func rootCommand() *cobra.Command {
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		if meant := meantCommand(cmd, cmd.Flags().Arg(0)); meant != nil {
+			return meant
+		}
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(checkCommand("check"), verifyCommand(), encodeCommand(), convertCommand(), drawCommand(), separateCommand(), simulateCommand(), reproduceCommand())
 	return root
+}
+
+// meantCommand returns an error if the first word of the line is no file, and is close to a command.
+func meantCommand(cmd *cobra.Command, word string) error {
+	if _, err := os.Stat(word); err == nil || cmd.HasParent() || len(word) < 3 {
+		return nil
+	}
+	cmd.SuggestionsMinimumDistance = 2
+	if meant := cmd.SuggestionsFor(word); meant != nil {
+		return fmt.Errorf("%q is neither a command nor a file: did you mean %q?", word, meant[0])
+	}
+	return nil
 }

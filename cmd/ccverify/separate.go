@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -109,6 +110,12 @@ func (s *separator) parse() (err error) {
 func (s *separator) run() error {
 	if err := s.parse(); err != nil {
 		return err
+	}
+	for _, strong := range s.query.Satisfies {
+		if i := slices.IndexFunc(s.query.Violates, strong.Implies); i >= 0 && !slices.Contains(s.query.Violates, strong) {
+			complain(s.cmd, fmt.Sprintf("warning: %s implies %s, so the search can only confirm that there is no such history", strong, s.query.Violates[i]))
+			break
+		}
 	}
 	ctx := s.cmd.Context()
 	if s.timeout > 0 {

@@ -43,7 +43,7 @@ func (d *decider) shrink(ctx context.Context, m *model.History, c criterion.Crit
 
 // decideOne decides c for a part of the history, and leaves a core as it comes.
 func (d *decider) decideOne(ctx context.Context, m *model.History, c criterion.Criterion, effort effort) (result outcome) {
-	quiet := &decider{d.Options, d.table, effort}
+	quiet := &decider{Options: d.Options, table: d.table, effort: effort}
 	quiet.Progress = func(string) {}
 	wanted := []criterion.Criterion{c}
 	var tasks []*task

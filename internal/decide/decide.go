@@ -106,6 +106,7 @@ func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	d := newDecider(m, opts)
+	d.leads = make(chan []*task, len(criteria))
 	reserve := d.Budget.Reserve(bytesPerEvent * int64(m.Len()))
 	defer reserve.Close()
 	results := make([]*Result, len(criteria))
@@ -131,7 +132,9 @@ func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion
 		d.race(ctx, m, criteria, d.plan(m, criteria), func(c criterion.Criterion, o outcome) {
 			finishing.Go(func() {
 				result, err := d.result(ctx, m, c, o)
-				record(c, result, err)
+				if record(c, result, err); err == nil && result.Verdict == criterion.Violated && d.races(m) {
+					d.leads <- d.leadTasks(m, result, criteria)
+				}
 			})
 		})
 		finishing.Wait()
@@ -146,7 +149,7 @@ func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion
 		}
 	}
 	for _, c := range criteria {
-		record(c, &Result{Criterion: c, Verdict: criterion.Unknown, Reason: explainUnknown(ctx, nil).Error()}, nil)
+		record(c, &Result{Criterion: c, Verdict: criterion.Unknown, Reason: explainUnknown(ctx, m, c, nil).Error()}, nil)
 	}
 	if fatal != nil {
 		return nil, fatal
@@ -166,6 +169,8 @@ type decider struct {
 	Options
 	table  *encode.Table
 	effort effort
+	// leads, unless it is nil, brings tasks that join the race while it runs.
+	leads chan []*task
 }
 
 func newDecider(m *model.History, opts Options) *decider {

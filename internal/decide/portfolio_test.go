@@ -27,6 +27,7 @@ func TestEachShortcutEqualsReference(t *testing.T) {
 							tasks = append(tasks, d.formulaTask(m, c, encode.Options{Relaxed: true}, false))
 						}
 					}
+					tasks = append(tasks, d.leadTasks(m, &Result{Core: m.Outputs()[len(m.Outputs())/2:]}, criteria)...)
 					for _, task := range tasks {
 						if o := d.attempt(t.Context(), m, task); IsFault(o.err) || IsFatal(o.err) {
 							t.Fatalf("%v, on\n%s", o.err, fixture.Show(m))

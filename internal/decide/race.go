@@ -123,6 +123,9 @@ func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion
 		select {
 		case <-time.After(wait):
 			continue
+		case more := <-d.leads:
+			tasks = append(tasks, more...)
+			continue
 		case r = <-reports:
 		}
 		running[r.task]()
@@ -154,7 +157,7 @@ func (d *decider) race(ctx context.Context, m *model.History, wanted []criterion
 		}
 	}
 	for _, c := range b.open {
-		settled(c, outcome{of: c, err: explainUnknown(ctx, reasons[c])})
+		settled(c, outcome{of: c, err: explainUnknown(ctx, m, c, reasons[c])})
 	}
 }
 

@@ -25,7 +25,7 @@ func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []cr
 		sub := m.Restrict(m.Counted(c))
 		ctx, stop := context.WithCancel(ctx)
 		defer stop()
-		s := suspects{decider: d, m: sub, latest: make(chan []model.ID, 1), tried: map[string]effort{}}
+		s := suspects{decider: d.frugal(), m: sub, latest: make(chan []model.ID, 1), tried: map[string]effort{}}
 		for _, weaker := range []criterion.Criterion{criterion.WCC, criterion.PC, criterion.CM, criterion.SUC, criterion.CCv, criterion.CC, criterion.SC} {
 			// The weakest two have the smallest formulas, and are worth trying for the sake of the others.
 			cheap := (weaker == criterion.WCC || weaker == criterion.PC) && t.only == ""
@@ -53,6 +53,31 @@ func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []cr
 	return t
 }
 
+// leadTasks try the core of one violation against the other criteria. What breaks one often breaks more.
+func (d *decider) leadTasks(m *model.History, violation *Result, wanted []criterion.Criterion) (tasks []*task) {
+	if part := m.Restrict(violation.Core); violation.ImpliedBy != "" || part.Len() > middlingHistory {
+		return nil
+	}
+	for _, c := range wanted {
+		s := suspects{decider: d.frugal(), m: m, criteria: []criterion.Criterion{c}}
+		tasks = append(tasks, &task{criterion: c, method: "the core of " + string(violation.Criterion), only: criterion.Violated, run: func(ctx context.Context) (outcome, error) {
+			o := s.decide(ctx, violation.Core, closeLook, 10*time.Second)
+			if o.Witness != nil || o.err != nil && !IsFatal(o.err) && !IsFault(o.err) {
+				return outcome{}, errDeclined
+			}
+			return o, o.err
+		}})
+	}
+	return tasks
+}
+
+// frugal returns a decider for suspects. They are few, so a large formula means that these are the wrong ones.
+func (d *decider) frugal() *decider {
+	frugal := &decider{Options: d.Options, table: d.table}
+	frugal.Budget = d.Budget.Share(2 * middlingFormula)
+	return frugal
+}
+
 // suspects tries small sets of outputs for a violation. One among them is one of the whole.
 type suspects struct {
 	*decider
@@ -77,9 +102,6 @@ const rareEvents = 64
 // watch tries sets beside the sweep, on another core, and stops the sweep if one is violated. Each
 // set that runs out of time gives the next one longer.
 func (s *suspects) watch(ctx context.Context, stop context.CancelFunc) *outcome {
-	// Suspects are few, so a large formula means that these are the wrong ones.
-	s.decider = &decider{Options: s.Options, table: s.table}
-	s.Budget = s.Budget.Share(2 * middlingFormula)
 	allowed := 3 * time.Second
 	for outputs := range s.latest {
 		for _, set := range [][]model.ID{ofRareObjects(s.m, outputs), outputs} {

@@ -5,10 +5,15 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"unicode"
 
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/encode"
 	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/saturate"
+	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/sweep"
 	"github.com/ccverify/ccverify/internal/walk"
 )
@@ -20,7 +25,7 @@ var errDeclined = errors.New("no engine fits the history")
 var unremarkable = []error{errDeclined, context.Canceled, saturate.ErrUnfit, sweep.ErrNoGuess, walk.ErrLost, encode.ErrRelaxed, limit.ErrShare}
 
 // explainUnknown says why the tasks on a criterion gave no verdict, and what might help.
-func explainUnknown(ctx context.Context, reasons []error) error {
+func explainUnknown(ctx context.Context, m *model.History, c criterion.Criterion, reasons []error) error {
 	cause := context.Cause(ctx)
 	var parts []string
 	if cause != nil {
@@ -32,7 +37,7 @@ func explainUnknown(ctx context.Context, reasons []error) error {
 		if _, is := errors.AsType[*limit.MemoryError](err); is {
 			memory = true
 		}
-		if stopped, ok := errors.AsType[*limit.Stopped](err); ok && len(reached) < 2 {
+		if stopped, ok := errors.AsType[*limit.Stopped](err); ok && len(reached) < 2 && !slices.ContainsFunc(reached, func(other string) bool { return sameEngine(other, stopped.Reached) }) {
 			reached = append(reached, stopped.Reached)
 		}
 		if text := err.Error(); !slices.ContainsFunc(unremarkable, func(other error) bool { return errors.Is(err, other) }) && !slices.Contains(parts, text) {
@@ -46,7 +51,26 @@ func explainUnknown(ctx context.Context, reasons []error) error {
 	if memory {
 		parts = append(parts, "a larger --max-memory may help")
 	} else if errors.Is(cause, context.DeadlineExceeded) {
-		parts = append(parts, "a longer --timeout may help, or a shorter run, distinct values, or events listed in the order they ran")
+		parts = append(parts, "what may help: "+spell.List(remedies(m, c, reasons), "or"))
 	}
 	return errors.New(strings.Join(parts, "; "))
+}
+
+// sameEngine reports whether two accounts of progress differ only in their numbers.
+func sameEngine(a, b string) bool {
+	return slices.Equal(strings.FieldsFunc(a, unicode.IsDigit), strings.FieldsFunc(b, unicode.IsDigit))
+}
+
+func remedies(m *model.History, c criterion.Criterion, reasons []error) []string {
+	remedies := []string{"a longer --timeout", "a shorter run"}
+	if slices.Contains([]builtin.Family{builtin.Memory, builtin.Window, builtin.Log}, m.Builtin.Family) &&
+		slices.ContainsFunc(reasons, func(err error) bool { return errors.Is(err, saturate.ErrUnfit) }) {
+		remedies = append(remedies, "plain writes of distinct values")
+	}
+	if m.Times == nil {
+		remedies = append(remedies, "events listed in the order they ran")
+	} else if c == criterion.Lin {
+		remedies = append(remedies, "fewer calls at once or of unknown outcome")
+	}
+	return remedies
 }

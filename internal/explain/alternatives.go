@@ -13,14 +13,14 @@ func (t *teller) alternatives(e id) (outputs []string, all bool) {
 	const mostTried, mostListed = 40, 4
 	candidates, all := t.candidates(e)
 	for i, out := range candidates {
-		if i == mostTried || len(outputs) == mostListed || !all && len(outputs) == 2 {
+		if i == mostTried || len(outputs) == mostListed || !all && len(outputs) == 2 || len(outputs) == 1 && t.long(out) {
 			return outputs, false
 		}
 		changed := t.m.Showing(t.core)
 		changed.Events[e].Out = out
 		holds, err := decide.Holds(t.ctx, changed, t.c)
 		if all = all && err == nil; holds {
-			outputs = append(outputs, t.value(out))
+			outputs = append(outputs, t.instead(out, t.m.Events[e].Out))
 		}
 	}
 	return outputs, all
@@ -47,6 +47,16 @@ func (t *teller) candidates(e id) (outputs []adt.Value, all bool) {
 		}
 		reach(t.m.Type.Initial(), updates)
 		return outputs, t.c != criterion.EC
+	}
+	if items, _ := t.m.Events[e].Out.Items(); t.long(t.m.Events[e].Out) { // what it shows, and what it was found to lack
+		shown := map[adt.Value]bool{}
+		for _, v := range items {
+			shown[v] = true
+		}
+		mended := slices.DeleteFunc(slices.Clone(updates), func(u id) bool { v, _ := t.m.Builtin.Supplies(t.m.Input(u)); return !shown[v] && !t.matters[u] })
+		if q, err := t.m.Fold(t.m.Type.Initial(), mended); err == nil {
+			note(q)
+		}
 	}
 	for _, other := range t.core {
 		if ev := &t.m.Events[other]; ev.Key == t.m.Events[e].Key && t.m.Op(other) == t.m.Op(e) && ev.Out != t.m.Events[e].Out && !slices.Contains(outputs, ev.Out) {

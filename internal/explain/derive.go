@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/model"
@@ -37,6 +38,9 @@ func (t *teller) derive() {
 		t.Reasons = []string{"By the program order, one of these events follows another that started only after it had ended."}
 		return
 	}
+	if err == nil && t.queue(program) {
+		return
+	}
 	for i := 0; i < min(len(t.core), mostTold) && err == nil && t.c != criterion.EC; i++ {
 		e := t.core[i]
 		if l := t.lattice(e, program); l != nil {
@@ -54,7 +58,11 @@ func (t *teller) derive() {
 			}
 		}
 	}
-	t.Reasons = append(t.Reasons, conflicts[t.c])
+	conflict := conflicts[t.c]
+	if len(t.core) == 1 {
+		conflict = strings.NewReplacer("all of these outputs", "this output", "each of these outputs", "this output", "these outputs", "this output").Replace(conflict)
+	}
+	t.Reasons = append(t.Reasons, conflict)
 }
 
 func (t *teller) updatesOf(e id) []id {
@@ -122,11 +130,15 @@ func (t *teller) surroundings(e id, program *order.Pasts) {
 	sentence, last := t.the(e)+" follows no update of its object", t.latest(past, program)
 	if len(last) > 0 {
 		sentence = t.the(e) + " comes after " + t.list(last)
+		if slices.ContainsFunc(last, func(u id) bool { return !program.Has(e, u) && !t.endless(e) }) {
+			sentence += " in real time"
+		}
 	}
 	if concurrent > 0 {
 		sentence += ", and may or may not have seen " + spell.Count(concurrent, "other update")
 	}
-	if t.Reasons = append(t.Reasons, sentence+"."); t.c != criterion.Lin || len(suppliers) == 0 {
+	t.Reasons = append(t.Reasons, sentence+".")
+	if t.counter(e, program); t.c != criterion.Lin || len(suppliers) == 0 {
 		return
 	}
 	supplier := slices.MaxFunc(suppliers, func(a, b id) int { return cmp.Compare(t.m.Span(a).End, t.m.Span(b).End) })

@@ -8,12 +8,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/anomaly"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
-	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/spell"
 )
 
@@ -40,19 +38,34 @@ type Event struct {
 	Note string
 }
 
-// Tellable returns the violations worth telling: of each criterion for which no weaker one is
-// violated too, and of those whose cores mostly agree only the first.
-func Tellable(results []*decide.Result) (tellable []*decide.Result) {
-	for _, r := range slices.Backward(results) {
-		told := func(other *decide.Result) bool {
-			own := slices.DeleteFunc(slices.Clone(r.Core), func(e id) bool { return slices.Contains(other.Core, e) })
-			return r.Criterion.Implies(other.Criterion) || 2*len(own) <= len(r.Core)
+// Tale is one violation worth telling, and the criteria that it accounts for.
+type Tale struct {
+	*decide.Result
+	// Stronger lists the violated criteria that imply its own, which is the last of them. Alike lists
+	// others that have the same core.
+	Stronger, Alike []string
+}
+
+// Tales returns a tale for each violated criterion that no weaker one accounts for.
+func Tales(results []*decide.Result) (tales []*Tale) {
+	violated := slices.DeleteFunc(slices.Clone(results), func(r *decide.Result) bool { return r.Verdict != criterion.Violated })
+	for _, r := range slices.Backward(violated) {
+		name := string(r.Criterion)
+		if slices.ContainsFunc(tales, func(t *Tale) bool { return r.Criterion.Implies(t.Criterion) }) {
+			continue
+		} else if i := slices.IndexFunc(tales, func(t *Tale) bool { return slices.Equal(r.Core, t.Core) }); i >= 0 {
+			tales[i].Alike = slices.Insert(tales[i].Alike, 0, name)
+			continue
 		}
-		if r.Verdict == criterion.Violated && !slices.ContainsFunc(tellable, told) {
-			tellable = append(tellable, r)
+		tale := &Tale{Result: r}
+		for _, other := range violated {
+			if other.Criterion.Implies(r.Criterion) {
+				tale.Stronger = append(tale.Stronger, string(other.Criterion))
+			}
 		}
+		tales = append(tales, tale)
 	}
-	return tellable
+	return tales
 }
 
 // The most that one explanation may take. What does not fit is left unsaid.
@@ -63,11 +76,11 @@ const (
 
 // teller builds a Violation over the history restricted to the core.
 type teller struct {
-	ctx     context.Context
-	m       *model.History
-	c       criterion.Criterion
-	core    []id
-	matters map[id]bool
+	ctx      context.Context
+	m, whole *model.History
+	c        criterion.Criterion
+	core     []id
+	matters  map[id]bool
 	Violation
 }
 
@@ -76,7 +89,7 @@ func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
 	ctx, cancel := context.WithTimeout(ctx, allowance)
 	defer cancel()
 	sub := m.Restrict(r.Core)
-	t := &teller{ctx: ctx, m: sub, c: r.Criterion, core: sub.Outputs(), matters: map[id]bool{}}
+	t := &teller{ctx: ctx, m: sub, whole: m, c: r.Criterion, core: sub.Outputs(), matters: map[id]bool{}}
 	if len(t.core) <= mostTold {
 		t.name()
 	}
@@ -106,8 +119,6 @@ func (t *teller) the(e id) string {
 	return spell.Clip(t.m.Name(e))
 }
 
-func (t *teller) value(v adt.Value) string { return spell.Clip(notation.Output(t.m.Type, v)) }
-
 // Place returns "file:line" for an event of the source, or nothing if it was not read from a file.
 func Place(m *model.History, source int) string {
 	if line := m.Source.Event(source).Line; line > 0 {
@@ -120,7 +131,7 @@ func (t *teller) note(e id) string {
 	if !t.m.Events[e].Shown {
 		return map[bool]string{true: "its outcome is unknown"}[t.m.Events[e].Optional]
 	}
-	note := "returned " + t.value(t.m.Events[e].Out)
+	note := "returned " + t.output(t.m.Events[e].Out)
 	switch others, all := t.alternatives(e); {
 	case len(others) == 0:
 		return note

@@ -165,16 +165,54 @@ func TestSentencesAreTrue(t *testing.T) {
 		return events
 	}
 	for _, c := range []struct{ adt, history, says, omits string }{
-		{"set", many("add") + event("a", "remove", `"args": [3]`, 300, 301) + event("b", "size", `"out": 3`, 400, 401), "b.1 comes after a.16.", "supplied"},
+		{"set", many("add") + event("a", "remove", `"args": [3]`, 300, 301) + event("b", "size", `"out": 3`, 400, 401), "b.1 comes after a.16 in real time.", "supplied"},
 		{"queue", event("a", "push", `"args": [1]`, 0, 1) + many("push") + event("a", "rh", `"args": [1]`, 300, 301) + event("b", "hd", `"out": 1`, 400, 401), "its value is a.1, which comes before a.17.", "may not"},
 		{"memory", event("b", "w", `"args": [1]`, 50, 55) + event("c", "w", `"args": [1]`, 0, 5) + many("w") + event("b", "r", `"out": 1`, 400, 401), "its value is b.1,", "c.1"},
 		{"counter", event("a", "add", `"args": [1]`, 0, 5) + event("a", "add", `"args": [1]`, 20, 25) + event("b", "r", `"out": 1, "forever": true`, 10, 99), "after all the updates, a.2 included.", "Nothing"},
+		{"counter", many("add") + event("b", "add", `"args": [-2]`, 0, 500) + event("c", "add", `"args": [3], "status": "unknown"`, 0, 1) + event("d", "r", `"out": 9`, 400, 401), "no less than 253 and no more than 258.", "these outputs"},
+		{"queue", many("push") + event("b", "pop", `"out": 10`, 400, 401) + event("c", "pop", `"out": 10`, 400, 401), "b.1 and c.1 each took out 10, and only a.1 put it in.", "comes after"},
+		{"queue", many("push") + event("b", "pop", `"status": "unknown"`, 400, 401) + event("d", "pop", `"status": "unknown"`, 400, 401) + event("c", "pop", `"out": 12`, 410, 411) + event("c", "pop", `"out": 11`, 420, 421), "a.2 put in 11 before a.3 put in 12, and yet c.1 took out 12 before c.2 took out 11.", "no pop"},
+		{"queue", many("push") + event("b", "pop", `"status": "unknown"`, 400, 401) + event("c", "pop", `"out": 12`, 410, 411), "no pop returns the element of a.1 and a.2, and only 1 call may have removed one unseen.", "and yet"},
+		{"queue", many("push") + event("c", "pop", `"out": 11`, 410, 411) + event("c", "pop", `"out": 10`, 420, 421), "c.1 comes after a.15", "no pop"},
+		{"queue", event("a", "push", `"args": [1]`, 0, 1) + event("a", "push", `"args": [2]`, 2, 3) + event("a", "hd", `"out": 2`, 4, 5), "It comes after a.1 and a.2.", "these outputs"},
+		{"set", event("a", "add", `"args": [1]`, 0, 1) + event("a", "r", `"out": []`, 2, 3), "a.2 must have seen a.1 (a.1 → a.2), and yet its output lacks 1.", "initial"},
+		{"memory", event("a", "w", `"key": "x", "args": [1]`, 0, 1) + event("b", "r", `"key": "y", "out": 1`, 2, 3), "which nothing wrote to the key y.", "key x"},
 		{"memory", event("a", "w", `"args": [1]`, 0, 5) + event("b", "r", `"out": 0, "after": ["a.1"]`, 6, 7), "The process that leads from a.1 to b.1 did not read its own write", "Process b"},
 		{"memory", event("a", "w", `"args": [5], "status": "fail"`, 0, 1) + event("b", "w", `"args": [5], "status": "fail"`, 0, 1) + event("c", "r", `"out": 5`, 2, 3), "every write of it failed", "only"},
 	} {
 		told := tell(t, parse(t, c.adt, c.history), criterion.Lin)
 		if got := fmt.Sprint(told.Summary, told.Reasons); !strings.Contains(got, c.says) || strings.Contains(got, c.omits) {
 			t.Errorf("got %s, want %q and no %q", got, c.says, c.omits)
+		}
+	}
+}
+
+func TestLongOutputsAreToldByHowTheyDiffer(t *testing.T) {
+	var adds, kept []string
+	for v := range 40 {
+		if adds = append(adds, fmt.Sprintf("add(%d)", v)); v != 33 {
+			kept = append(kept, fmt.Sprint(v))
+		}
+	}
+	told := tell(t, parse(t, "set", strings.Join(adds, " ")+" | add(99) | r/{"+strings.Join(kept, ",")+"}"), criterion.WCC)
+	if got, want := told.Events[len(told.Events)-1].Note, "returned 39 elements; could have returned, for example, those with 33"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestEveryViolatedCriterionIsInOneTale(t *testing.T) {
+	for history, want := range map[string]string{
+		"w(1) r/0": "[sc cc pc] [ccv wcc]",
+		"w_a(1) | r_a/1 w_b(1) | r_b/1 r_a/0 | w_c(1) | w_c(2) | r_c/1 r_c/2 r_c/1": "[sc cc pc] [][sc cc ccv wcc] []",
+	} {
+		results, err := decide.Check(t.Context(), parse(t, "memory", history), decide.Usual, decide.Options{})
+		fixture.Must(t, err)
+		got := ""
+		for _, tale := range explain.Tales(results) {
+			got += fmt.Sprint(tale.Stronger, tale.Alike)
+		}
+		if got != want {
+			t.Errorf("%s: got %s, want %s", history, got, want)
 		}
 	}
 }

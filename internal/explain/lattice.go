@@ -6,6 +6,7 @@ import (
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/internal/spell"
@@ -88,7 +89,11 @@ func (t *teller) forcedBy(l *lattice) {
 	always, ever, possible, _ := l.explore()
 	if !possible {
 		t.Reasons = append(t.Reasons, "Nothing that "+t.the(l.e)+" can have seen gives its output.")
-		if past := l.names(l.past, l.past); past != "" {
+		hiding := uint32(0)
+		if t.m.Builtin.Family == builtin.Memory { // there only the last writes matter
+			hiding = l.past
+		}
+		if past := l.names(l.past, hiding); past != "" {
 			t.Reasons = append(t.Reasons, "It comes after "+past+".")
 		}
 		return

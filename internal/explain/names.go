@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/anomaly"
+	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/spell"
 )
 
@@ -34,12 +36,22 @@ func (t *teller) name() {
 		}
 		return "that writer's program past"
 	}
+	to := ""
+	if key := t.m.Keys[t.m.Events[last].Key]; key != (adt.Value{}) {
+		to = " to the key " + spell.Clip(notation.Value(key))
+	} else if len(t.whole.Keys) > 1 {
+		to = " to the object that has no key"
+	}
 	switch t.Name = a.Name; {
 	case a.Name == anomaly.Unwritten:
-		t.Summary = fmt.Sprintf("%s returned %s, which nothing wrote.", t.the(last), t.value(a.Value))
+		t.Summary = fmt.Sprintf("%s returned %s, which nothing wrote%s.", t.the(last), t.value(a.Value), to)
 	case a.Name == anomaly.FailedWrite:
-		where := strings.TrimSuffix(" ("+Place(t.m, a.Failed)+")", " ()")
-		t.Summary = fmt.Sprintf("%s returned %s, though every write of it failed, as %s%s did.", t.the(last), t.value(a.Value), spell.Clip(t.m.Source.ID(a.Failed)), where)
+		place := Place(t.m, a.Failed)
+		if meta := t.m.Source.Event(a.Failed).Meta; meta != (adt.Value{}) {
+			place = strings.TrimSpace(place + " " + spell.Clip(meta.String()))
+		}
+		where := strings.TrimSuffix(" ("+place+")", " ()")
+		t.Summary = fmt.Sprintf("%s returned %s, though every write of it%s failed, as %s%s did.", t.the(last), t.value(a.Value), to, spell.Clip(t.m.Source.ID(a.Failed)), where)
 	case a.Name == anomaly.Divergence:
 		t.Summary = fmt.Sprintf("%s and %s ask the same thing forever, and never get the same answer.", t.the(a.Reads[0]), t.the(last))
 	case a.Name == anomaly.ReadYourWrites:

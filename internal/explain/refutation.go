@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/proofs"
 )
@@ -22,6 +23,14 @@ func (t *teller) follow(r *proofs.Refutation) {
 			text += " → " + the(r.Steps[i].To)
 		}
 		return text
+	}
+	// A path through a step that only orders updates says nothing of the causal past.
+	follows := func(step proofs.Step) string {
+		verb := "have seen"
+		if slices.ContainsFunc(step.Because, func(i int) bool { return r.Steps[i].Rule == proofs.Listed || r.Steps[i].Rule == proofs.Overwritten }) {
+			verb = "come after"
+		}
+		return fmt.Sprintf("%s must %s %s (%s)", the(step.Read), verb, the(step.From), path(step))
 	}
 	var sources []string
 	say := func(sentence string) {
@@ -43,9 +52,13 @@ func (t *teller) follow(r *proofs.Refutation) {
 			say(fmt.Sprintf("%s shows %s before %s.", the(step.Read), the(step.From), the(step.To)))
 		case proofs.Overwritten:
 			t.Ordered = append(t.Ordered, edge)
-			say(fmt.Sprintf("%s has seen %s (%s) and returns the value of %s, so %s comes before %s.", the(step.Read), the(step.From), path(step), the(step.To), the(step.From), the(step.To)))
+			say(fmt.Sprintf("%s, and returns the value of %s, so %s comes before %s.", follows(step), the(step.To), the(step.From), the(step.To)))
 		case proofs.Missed:
-			say(fmt.Sprintf("%s has seen %s (%s), and its output shows that it has not.", the(step.Read), the(step.From), path(step)))
+			if args := t.m.Events[edge.From].Args; t.m.Builtin.Family == builtin.Memory {
+				say(follows(step) + ", and yet returns the initial value.")
+			} else {
+				say(follows(step) + ", and yet its output lacks " + t.value(args[0]) + ".")
+			}
 		case proofs.Cycle:
 			say("No order can have " + path(step) + ".")
 		case proofs.Impossible:

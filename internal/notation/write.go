@@ -58,7 +58,8 @@ func Output(t adt.Type, v adt.Value) string {
 	return Value(v)
 }
 
-var bareWord = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]*$`)
+// bareWord leaves out ω, which after a word would mean that the event repeats forever.
+var bareWord = regexp.MustCompile(`^[^\PLω]([^\PLω]|\pN)*$`)
 
 // Value spells v: ⊥ for null, a tuple for a list, and a simple string without its quotes.
 func Value(v adt.Value) string {

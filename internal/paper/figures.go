@@ -71,7 +71,7 @@ func (r *run) figure3() {
 		fresh := r.smallest("fig3"+f.letter+"-smallest", q)
 		says, finds := caption(f.satisfies, f.violates), caption(holds, fails)
 		status := map[bool]Status{false: Confirmed, true: Erratum}[f.letter == misprinted]
-		r.report("Fig. 3"+f.letter, says, finds+"; the smallest as captioned has "+sized(fresh), status, fresh != nil && (finds == says) == (status == Confirmed))
+		r.report("Fig. 3"+f.letter, says, finds+"; the smallest as captioned, with no write of the initial value, has "+sized(fresh), status, fresh != nil && (finds == says) == (status == Confirmed))
 	}
 }
 

@@ -19,18 +19,27 @@ import (
 // smallHistory is the most events for which a terminal gets the history and its witnesses in full.
 const smallHistory = 32
 
-func label(m *model.History, e model.ID) string { return spell.Clip(m.Label(e).String()) }
+func label(m *model.History, e model.ID) string { return brief(m.Label(e).String()) }
+
+// brief cuts short the label of an event with a long output, so that it leaves room in a table.
+func brief(label string) string {
+	const most = 40
+	if text := []rune(spell.Clip(label)); len(text) > most {
+		return string(text[:most]) + "…"
+	}
+	return label
+}
 
 func named(m *model.History, e model.ID) string { return m.Name(e) + " " + label(m, e) }
 
-// some spells the first few events, and counts the rest.
-func some(events []model.ID, most int, separator string, text func(model.ID) string) string {
+// some spells the first few items, and counts the rest.
+func some[T model.ID | string](items []T, most int, separator string, text func(T) string) string {
 	var texts []string
-	for _, e := range events[:min(len(events), most)] {
-		texts = append(texts, text(e))
+	for _, item := range items[:min(len(items), most)] {
+		texts = append(texts, text(item))
 	}
-	if len(events) > most {
-		texts = append(texts, fmt.Sprintf("and %d more", len(events)-most))
+	if len(items) > most {
+		texts = append(texts, fmt.Sprintf("and %d more", len(items)-most))
 	}
 	return strings.Join(texts, separator)
 }

@@ -46,6 +46,7 @@ type page struct {
 type pageCriterion struct {
 	Name, FullName, Verdict, Title string
 	X, Y                           int
+	Void                           bool // it does not apply to the history
 	Lines, Story                   []string
 	Picture                        template.HTML
 }
@@ -125,6 +126,8 @@ func (d Drawing) writePage(ctx context.Context, w io.Writer) error {
 			if err := b.addResult(ctx, d.Results[i], &entry); err != nil {
 				return err
 			}
+		} else {
+			entry.Void = m.Applies(c) != nil
 		}
 		p.Criteria = append(p.Criteria, entry)
 	}
@@ -159,7 +162,7 @@ func (b *pageBuilder) addEvents() {
 		if e.Meta != (adt.Value{}) {
 			note += " " + spell.Clip(e.Meta.String())
 		}
-		b.data.Events = append(b.data.Events, pageEvent{ID: spell.Plain(h.ID(i)), Label: spell.Plain(spell.Clip(picture.Label(h, i).String())), Line: e.Line, Note: spell.Plain(note), Absent: true})
+		b.data.Events = append(b.data.Events, pageEvent{ID: spell.Plain(h.ID(i)), Label: spell.Plain(brief(picture.Label(h, i).String())), Line: e.Line, Note: spell.Plain(note), Absent: true})
 		if latest = append(latest, *cmp.Or(e.Start, new(int64(math.MinInt64)))); i > 0 {
 			latest[i] = max(latest[i], latest[i-1])
 		}

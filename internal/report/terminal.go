@@ -10,6 +10,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/proofs"
 	"github.com/ccverify/ccverify/internal/spell"
 )
 
@@ -18,6 +19,7 @@ type Terminal struct {
 	Out    io.Writer
 	Colour bool
 	err    error
+	shown  *proofs.Witness // the last one
 }
 
 // Err returns the first error of Out.
@@ -95,6 +97,10 @@ func (t *Terminal) Result(m *model.History, r *decide.Result) {
 		return
 	}
 	lines := details(m, r)
+	if r.Witness != nil && r.Witness == t.shown && r.ImpliedBy != "" {
+		lines = lines[:1] // the rest has just been said
+	}
+	t.shown = r.Witness
 	if r.Verdict != criterion.Unknown && cmp.Or(m.Source.Expect[r.Criterion], r.Verdict) != r.Verdict {
 		lines = slices.Insert(lines, 0, fmt.Sprintf("NOT AS EXPECTED: the file says %q", m.Source.Expect[r.Criterion]))
 	}

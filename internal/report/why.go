@@ -7,7 +7,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/explain"
 	"github.com/ccverify/ccverify/internal/model"
@@ -17,18 +16,15 @@ import (
 
 // Why explains the violations among the results, in a few lines each.
 func (t *Terminal) Why(ctx context.Context, m *model.History, results []*decide.Result) {
-	for _, r := range explain.Tellable(results) {
-		var names []string
-		for _, other := range results {
-			if other.Verdict == criterion.Violated && other.Criterion.Implies(r.Criterion) {
-				names = append(names, string(other.Criterion))
-			}
-		}
-		told := explain.Tell(ctx, m, r)
+	for _, tale := range explain.Tales(results) {
+		told := explain.Tell(ctx, m, tale.Result)
 		t.print("")
-		t.print("  " + t.paint(bold, title(names, told)))
+		t.print("  " + t.paint(bold, title(tale.Stronger, told)))
 		for _, line := range story(m, told) {
 			t.Say("    " + line)
+		}
+		if tale.Alike != nil {
+			t.Say("    The same core violates " + spell.List(tale.Alike, "and") + ".")
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ccverify/ccverify/adt"
@@ -132,6 +133,13 @@ func (q *Query) bounds(ops []string) string {
 	} else {
 		parts = append(parts, fmt.Sprintf("values 1 to %d", q.Values))
 	}
+	var shape []string
+	for _, n := range q.Shape {
+		shape = append(shape, strconv.Itoa(n))
+	}
+	if !q.WriteInitial && builtin.Of(q.Type).K > 0 {
+		parts = append(parts, "no write of the initial value")
+	}
 	for _, option := range []struct {
 		set  bool
 		text string
@@ -139,7 +147,7 @@ func (q *Query) bounds(ops []string) string {
 		{q.WriteInitial, "writes of the initial value"},
 		{q.Distinct, "distinct values only"},
 		{q.Forever, "reads that repeat forever"},
-		{len(q.Shape) > 0, fmt.Sprintf("processes of %v events", q.Shape)},
+		{len(q.Shape) > 0, "processes of " + spell.List(shape, "and") + " events"},
 		{len(q.Shape) == 0 && q.Processes < q.MaxEvents, "up to " + spell.Count(q.Processes, "process")},
 		{q.Shards > 1, fmt.Sprintf("shard %d/%d", q.Shard+1, q.Shards)},
 	} {

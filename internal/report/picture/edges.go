@@ -9,7 +9,7 @@ import (
 	"github.com/ccverify/ccverify/internal/order"
 )
 
-// addEdges draws the two orders among the nodes, each without the edges that others imply.
+// addEdges draws the orders among the nodes, each without the edges that others imply.
 func (s *Scene) addEdges(ctx context.Context, of Subject, edges []model.Edge) error {
 	m := of.History
 	closure := func(edges []model.Edge) (*order.Pasts, error) {
@@ -32,6 +32,12 @@ func (s *Scene) addEdges(ctx context.Context, of Subject, edges []model.Edge) er
 		return pasts.Has(b.event, a.event) && !slices.ContainsFunc(happened, func(x *node) bool { return pasts.Has(x.event, a.event) && pasts.Has(b.event, x.event) })
 	}
 	heard := of.heard()
+	// A refutation never rests on real time.
+	byTime := of.Told != nil && of.Result.Criterion == criterion.Lin && of.Result.Refutation == nil
+	earlier := func(a, b *node) bool { return m.Span(a.event).End < m.Span(b.event).Start }
+	leads := func(a, b *node) bool {
+		return a != b && (earlier(a, b) || inProgram.Has(b.event, a.event) || inCausal != nil && inCausal.Has(b.event, a.event) && !earlier(b, a))
+	}
 	for _, a := range happened {
 		for _, b := range happened {
 			given := model.Edge{From: a.event, To: b.event}
@@ -46,6 +52,8 @@ func (s *Scene) addEdges(ctx context.Context, of Subject, edges []model.Edge) er
 				s.edges = append(s.edges, &edge{from: a, to: b, kind: causal})
 			case of.Told != nil && slices.Contains(of.Told.Ordered, given):
 				s.edges = append(s.edges, &edge{from: a, to: b, kind: ordered})
+			case byTime && earlier(a, b) && !slices.ContainsFunc(happened, func(x *node) bool { return leads(a, x) && leads(x, b) }):
+				s.edges = append(s.edges, &edge{from: a, to: b, kind: timed})
 			}
 		}
 	}

@@ -14,6 +14,7 @@ const (
 	margin   = 12.0
 	gap      = 34.0 // between the boxes of a row
 	rowGap   = 40.0
+	lane     = 12.0 // between edges that cross a row side by side
 	lean     = 46.0 // how far an event lies to the right of one that it follows in another row
 )
 
@@ -34,8 +35,7 @@ func textWidth(s string, size float64) (width float64) {
 	return width * size
 }
 
-// place gives everything its position. Events go as far left as their edges allow, so edges lean
-// to the right unless they close a cycle.
+// place gives everything its position.
 func (s *Scene) place(captions []string) {
 	left, h := 0.0, 28.0
 	for _, r := range s.rows {
@@ -54,36 +54,80 @@ func (s *Scene) place(captions []string) {
 	if slices.ContainsFunc(s.edges, func(e *edge) bool { return e.arched(s) && e.from.row == 0 }) {
 		top += rowGap / 2
 	}
+	pitch := h + s.rowGap()
 	for i := range s.rows {
-		s.rows[i].point = point{margin, top + h/2 + float64(i)*(h+rowGap)}
+		s.rows[i].point = point{margin, top + h/2 + float64(i)*pitch}
 	}
-	after := s.constraints()
+	// Which gaps the edges cross depends on the positions, and those on how wide the gaps must be.
+	s.arrange(left, h, nil)
+	s.arrange(left, h, s.crossings())
+	crossings := s.crossings()
+	s.arrange(left, h, crossings)
+	s.route(crossings)
+	for _, n := range s.nodes {
+		s.width = max(s.width, n.x+n.w/2+gap/2)
+	}
+	for _, e := range s.edges {
+		for _, p := range e.path {
+			s.width = max(s.width, p.x)
+		}
+	}
+	s.height = top + h + float64(len(s.rows)-1)*pitch + 10
+	for _, line := range wrap(captions, max(s.width-margin, textWidth(captions[0], noteSize+1), 400)) {
+		s.height += 16
+		s.captions, s.width = append(s.captions, text{point{margin, s.height - 2}, line}), max(s.width, margin+textWidth(line, noteSize+1))
+	}
+	s.title, s.width, s.height = captions[0], math.Ceil(s.width+margin), s.height+margin
+}
+
+// rowGap grows with the most edges that run between two rows.
+func (s *Scene) rowGap() float64 {
+	counts := make([]int, len(s.rows)+1)
+	for _, e := range s.edges {
+		for r := min(e.from.row, e.to.row); r < max(e.from.row, e.to.row); r++ {
+			counts[r]++
+		}
+	}
+	return min(max(rowGap, 7*float64(slices.Max(counts))), 2*rowGap)
+}
+
+// arrange puts each event as far left as its edges allow, with a lane for each crossing before it.
+// So edges lean to the right, unless they close a cycle.
+func (s *Scene) arrange(left, h float64, crossings map[passage][]*crossing) {
+	after, placed := s.constraints(), map[*node]bool{}
 	var position func(n *node) float64
 	position = func(n *node) float64 {
-		if n.h == 0 {
-			n.h, n.point = h, point{margin + left + 12 + n.w/2, s.rows[n.row].y}
-			for _, earlier := range after[n] {
-				if earlier.row == n.row {
-					n.x = max(n.x, position(earlier)+(earlier.w+n.w)/2+gap)
-				} else {
-					n.x = max(n.x, position(earlier)+lean)
-				}
+		if placed[n] {
+			return n.x
+		}
+		lanes := lane * float64(len(crossings[passage{n.row, slices.Index(s.rows[n.row].nodes, n)}]))
+		placed[n], n.h, n.point = true, h, point{margin + left + 12 + lanes + n.w/2, s.rows[n.row].y}
+		for _, earlier := range after[n] {
+			if rows := math.Abs(float64(earlier.row - n.row)); rows == 0 {
+				n.x = max(n.x, position(earlier)+(earlier.w+n.w)/2+gap+max(lanes-lane, 0))
+			} else {
+				n.x = max(n.x, position(earlier)+lean*math.Sqrt(rows))
 			}
 		}
 		return n.x
 	}
 	for _, n := range s.nodes {
-		s.width = max(s.width, position(n)+n.w/2+gap/2)
+		position(n)
 	}
-	for _, e := range s.edges {
-		s.route(e)
+}
+
+// wrap breaks lines between words, so that a caption does not make the picture wider.
+func wrap(lines []string, width float64) (wrapped []string) {
+	for _, line := range lines {
+		for i, word := range strings.Split(line, " ") {
+			if last := len(wrapped) - 1; i > 0 && textWidth(wrapped[last]+" "+word, noteSize+1) <= width {
+				wrapped[last] += " " + word
+			} else {
+				wrapped = append(wrapped, word)
+			}
+		}
 	}
-	s.height = top + float64(len(s.rows))*(h+rowGap) - rowGap + 10
-	for _, line := range captions {
-		s.height += 16
-		s.captions, s.width = append(s.captions, text{point{margin, s.height - 2}, line}), max(s.width, margin+textWidth(line, noteSize+1))
-	}
-	s.width, s.height = math.Ceil(s.width+margin), s.height+margin
+	return wrapped
 }
 
 // constraints lists what must lie to the left of each node: the rows, and each edge that closes no cycle.
@@ -109,73 +153,4 @@ func (s *Scene) constraints() map[*node][]*node {
 		}
 	}
 	return after
-}
-
-// arched reports whether e stays in one row and cannot run straight along it.
-func (e *edge) arched(s *Scene) bool {
-	row := s.rows[e.from.row].nodes
-	return e.from.row == e.to.row && (e.kind >= causal || slices.Index(row, e.to) != slices.Index(row, e.from)+1)
-}
-
-// route leads an edge between the rows, and through a gap in each row that it crosses, so that it
-// meets no label.
-func (s *Scene) route(e *edge) {
-	a, b := e.from, e.to
-	line := func(to point) {
-		from := e.path[len(e.path)-1]
-		e.path = append(e.path, from.towards(to, 1.0/3), from.towards(to, 2.0/3), to)
-	}
-	// An edge leaves and enters a box on the side that faces the other, and further out the further that is.
-	port := func(n, other *node, side float64) point {
-		shift := (other.x - n.x) / 6
-		if e.kind == ordered { // beside its reverse
-			shift += math.Copysign(7, float64(a.row-b.row))
-		}
-		return point{n.x + max(min(shift, n.w/2-7), 7-n.w/2), n.y + side*(n.h/2+1)}
-	}
-	switch {
-	case e.arched(s):
-		from, to := port(a, b, -1), port(b, a, -1)
-		e.path = []point{from, {from.x + (to.x-from.x)/5, from.y - rowGap*0.6}, {to.x - (to.x-from.x)/5, to.y - rowGap*0.6}, to}
-	case a.row == b.row:
-		e.path = []point{{a.x + a.w/2 + 1, a.y}}
-		line(point{b.x - b.w/2 - 1, b.y})
-	default:
-		step := cmp.Compare(b.row, a.row)
-		from, to := port(a, b, float64(step)), port(b, a, float64(-step))
-		e.path = []point{from}
-		for r := a.row + step; r != b.row; r += step {
-			enter, leave := s.rows[r].y-float64(step)*(a.h/2+3), s.rows[r].y+float64(step)*(a.h/2+3)
-			at := e.path[len(e.path)-1]
-			straight := func(y float64) float64 { return at.x + (to.x-at.x)*(y-at.y)/(to.y-at.y) }
-			x1, x2 := s.rows[r].passage(straight(enter), straight(leave))
-			line(point{x1, enter})
-			line(point{x2, leave})
-		}
-		line(to)
-	}
-}
-
-func (p point) towards(q point, share float64) point {
-	return point{p.x + (q.x-p.x)*share, p.y + (q.y-p.y)*share}
-}
-
-// passage moves the two ends of a crossing into the nearest stretch of the row that has no box.
-func (r row) passage(x1, x2 float64) (float64, float64) {
-	const clearance = 9
-	middle, least := (x1+x2)/2, math.Inf(1)
-	var best [2]float64
-	for i := range len(r.nodes) + 1 {
-		free := [2]float64{margin + textWidth(r.string, fontSize) + 2, math.Inf(1)}
-		if i > 0 {
-			free[0] = r.nodes[i-1].x + r.nodes[i-1].w/2 + clearance
-		}
-		if i < len(r.nodes) {
-			free[1] = r.nodes[i].x - r.nodes[i].w/2 - clearance
-		}
-		if distance := max(free[0]-middle, middle-free[1]); distance < least && free[0] <= free[1] {
-			best, least = free, distance
-		}
-	}
-	return min(max(x1, best[0]), best[1]), min(max(x2, best[0]), best[1])
 }

@@ -2,6 +2,7 @@ package picture
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/ccverify/ccverify/criterion"
@@ -18,7 +19,7 @@ func TestNothingOverlaps(t *testing.T) {
 	dashed := 0
 	for _, name := range []string{"memory", "window:3", "queue"} {
 		fixture.Shape{Type: builtin.Must(name), Events: 14, Noise: 20}.Each(t, 60, func(m *model.History) {
-			results, err := decide.Check(t.Context(), m, []criterion.Criterion{criterion.SC, criterion.CCv, criterion.PC}, decide.Options{})
+			results, err := decide.Check(t.Context(), m, []criterion.Criterion{criterion.SC, criterion.CCv, criterion.PC, map[bool]criterion.Criterion{true: criterion.Lin, false: criterion.CC}[m.Applies(criterion.Lin) == nil]}, decide.Options{})
 			fixture.Must(t, err)
 			for i, r := range results {
 				of := Subject{History: m, Result: r, Event: model.ID(i) - 1}
@@ -44,6 +45,15 @@ func TestNothingOverlaps(t *testing.T) {
 }
 
 func (s *Scene) overlap() string {
+	joints := map[point]bool{}
+	for _, e := range s.edges {
+		for i := 0; i < len(e.path); i += 3 {
+			if joints[e.path[i]] {
+				return "two edges share a lane, or a point of a box"
+			}
+			joints[e.path[i]] = true
+		}
+	}
 	for i, n := range s.nodes {
 		if n.x+n.w/2 > s.width || n.y+n.h/2 > s.height {
 			return "a label leaves the picture"
@@ -65,4 +75,29 @@ func (s *Scene) overlap() string {
 		}
 	}
 	return ""
+}
+
+func TestRealTimeIsDrawnWhereItForcesTheViolation(t *testing.T) {
+	m := fixture.Parse(t, `{"adt": "memory"}
+		{"process": 1, "op": "w", "args": [1], "start": 0, "end": 1}{"process": 2, "op": "w", "args": [2], "start": 2, "end": 3}
+		{"process": 3, "op": "r", "out": 1, "start": 4, "end": 5}`)
+	results, err := decide.Check(t.Context(), m, []criterion.Criterion{criterion.Lin}, decide.Options{})
+	fixture.Must(t, err)
+	s, err := New(t.Context(), Subject{History: m, Result: results[0], Told: explain.Tell(t.Context(), m, results[0]), Event: model.None})
+	fixture.Must(t, err)
+	var got []model.Edge
+	for _, e := range s.edges {
+		if e.kind == timed {
+			got = append(got, model.Edge{From: e.from.event, To: e.to.event})
+		}
+	}
+	if want := model.Path([]model.ID{0, 1, 2}); !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestTeXSetsWhatItsFontsCan(t *testing.T) {
+	if got, want := tex("Ωx₁č"), `$\Omega$x$_1$\v{c}`; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"html"
+	"slices"
 	"strings"
 
 	"github.com/ccverify/ccverify/internal/explain"
@@ -20,15 +21,18 @@ const (
 	hiddenInk  = "fbd9a8"
 )
 
-var edgeInks = map[edgeKind]string{program: ink, elided: ink, causal: causalInk, ordered: coreInk}
+var edgeInks = map[edgeKind]string{program: ink, elided: ink, causal: causalInk, timed: frame, ordered: coreInk}
 
 // SVG returns the picture as an SVG element, which is also a whole file. The ids within it start
 // with the prefix, so that a page can hold several.
 func (s *Scene) SVG(prefix string) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" font-family="'Times New Roman','Liberation Serif',Times,serif" font-size="%.0f" fill="#%s">`+"\n", s.width, s.height, s.width, s.height, fontSize, ink)
-	fmt.Fprintf(&b, "<title>%s</title>\n<defs>\n", html.EscapeString(s.captions[0].string))
+	fmt.Fprintf(&b, "<title>%s</title>\n<defs>\n", html.EscapeString(s.title))
 	for kind := program; kind <= ordered; kind++ {
+		if !slices.ContainsFunc(s.edges, func(e *edge) bool { return e.kind == kind }) {
+			continue
+		}
 		fill := "#" + edgeInks[kind]
 		if kind == elided {
 			fill = "#fff"

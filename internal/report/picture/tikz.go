@@ -25,7 +25,7 @@ func (s *Scene) TikZ() string {
   hidden/.style={pattern=north east lines, pattern color=orange!45},
   program/.style={->}, elided/.style={-{Triangle[open, length=6pt, width=4.5pt]}},
   causal/.style={->, dashed, blue!55!black}, ordered/.style={->, densely dotted, thick, red!70!black},
-  words/.style={anchor=west, inner sep=0pt, text=black!70}]
+  timed/.style={->, gray}, words/.style={anchor=west, inner sep=0pt, text=black!70}]
 `, scale, scale)
 	for _, r := range s.rows {
 		fmt.Fprintf(&b, "\\node[words] at %s {\\textit{%s}};\n", at(r.point), tex(r.string))
@@ -50,7 +50,7 @@ func (s *Scene) TikZ() string {
 		fmt.Fprintf(&b, "\\node[%s, minimum width=%.1fpt, minimum height=%.1fpt] at %s {%s};\n", style, n.w*scale, n.h*scale, at(n.point), text)
 	}
 	for _, e := range s.edges {
-		fmt.Fprintf(&b, "\\draw[%s] %s", []string{"program", "elided", "causal", "ordered"}[e.kind], at(e.path[0]))
+		fmt.Fprintf(&b, "\\draw[%s] %s", []string{"program", "elided", "causal", "timed", "ordered"}[e.kind], at(e.path[0]))
 		for i := 1; i < len(e.path); i += 3 {
 			fmt.Fprintf(&b, " .. controls %s and %s .. %s", at(e.path[i]), at(e.path[i+1]), at(e.path[i+2]))
 		}
@@ -65,25 +65,4 @@ func (s *Scene) TikZ() string {
 \shipout\box0
 \end{document}
 `
-}
-
-var texSymbols = map[rune]string{'⊥': `$\bot$`, '…': `\dots{}`, '-': "{-}", '{': `$\{$`, '}': `$\}$`, '[': "{[}", ']': "{]}"}
-
-// tex spells text so that LaTeX prints it and acts on none of it. What its default fonts lack
-// becomes a code point.
-func tex(s string) string {
-	var b strings.Builder
-	for _, r := range s {
-		switch {
-		case texSymbols[r] != "":
-			b.WriteString(texSymbols[r])
-		case strings.ContainsRune("\\$&#^_%~<>|\"`", r):
-			fmt.Fprintf(&b, `{\upshape\ttfamily\char%d}`, r)
-		case r < 0x7f || r >= 'À' && r <= 'ÿ' && !strings.ContainsRune("ÐðÞþ×÷", r):
-			b.WriteRune(r)
-		default:
-			fmt.Fprintf(&b, `{\tiny U+%04X}`, r)
-		}
-	}
-	return b.String()
 }

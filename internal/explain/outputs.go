@@ -1,0 +1,64 @@
+package explain
+
+import (
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/notation"
+	"github.com/ccverify/ccverify/internal/spell"
+)
+
+func (t *teller) value(v adt.Value) string { return spell.Clip(notation.Output(t.m.Type, v)) }
+
+// long reports whether an output is a list that is too long to take in at a glance.
+func (t *teller) long(v adt.Value) bool {
+	items, _ := v.Items()
+	return len(items) > 1 && utf8.RuneCountInString(t.value(v)) > 40
+}
+
+func (t *teller) output(v adt.Value) string {
+	if items, _ := v.Items(); t.long(v) {
+		return spell.Count(len(items), "element")
+	}
+	return t.value(v)
+}
+
+// instead words an output that could have been. Two long ones may look alike, so it says how they differ.
+func (t *teller) instead(v, actual adt.Value) string {
+	items, isList := v.Items()
+	others, _ := actual.Items()
+	if !isList || !t.long(v) && !t.long(actual) {
+		return t.value(v)
+	}
+	var changes []string
+	if more := t.surplus(items, others); more != "" {
+		changes = append(changes, "with "+more)
+	}
+	if fewer := t.surplus(others, items); fewer != "" {
+		changes = append(changes, "without "+fewer)
+	}
+	if changes == nil {
+		return "those in another order"
+	}
+	return "those " + strings.Join(changes, " and ")
+}
+
+// surplus words what one list has more of than another.
+func (t *teller) surplus(items, others []adt.Value) string {
+	spare := map[adt.Value]int{}
+	for _, v := range others {
+		spare[v]++
+	}
+	items = slices.DeleteFunc(slices.Clone(items), func(v adt.Value) bool { spare[v]--; return spare[v] >= 0 })
+	var words []string
+	for i, v := range items {
+		if i == 2 && len(items) > 3 {
+			words = append(words, spell.Count(len(items)-i, "other"))
+			break
+		}
+		words = append(words, t.value(v))
+	}
+	return spell.List(words, "and")
+}

@@ -1,0 +1,146 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/order"
+	"github.com/ccverify/ccverify/internal/spell"
+)
+
+// counter words the bounds on a read of a counter, from the updates that it must and may have seen.
+func (t *teller) counter(e id, program *order.Pasts) {
+	if t.m.Builtin.Family != builtin.Counter {
+		return
+	}
+	var lowering, raising []id
+	for _, u := range t.updatesOf(e) {
+		amount, small := t.m.Events[u].Args[0].Int()
+		switch sure := t.precedes(u, e, program) && !t.m.Events[u].Optional; {
+		case !small:
+			return
+		case sure:
+			lowering, raising = append(lowering, u), append(raising, u)
+		case t.precedes(e, u, program):
+		case amount < 0:
+			lowering = append(lowering, u)
+		default:
+			raising = append(raising, u)
+		}
+	}
+	least, errLeast := t.m.Fold(t.m.Type.Initial(), lowering)
+	most, errMost := t.m.Fold(t.m.Type.Initial(), raising)
+	if errLeast == nil && errMost == nil {
+		t.Reasons = append(t.Reasons, fmt.Sprintf("By those updates and the earlier ones, it finds the counter at no less than %s and no more than %s.", t.value(least), t.value(most)))
+	}
+}
+
+// queue tells, under sc and lin, the usual ways in which a queue or a stack goes wrong. It reports
+// whether it found one.
+func (t *teller) queue(program *order.Pasts) bool {
+	family := t.m.Builtin.Family
+	if family != builtin.Queue && family != builtin.Stack || !t.c.Implies(criterion.SC) ||
+		slices.ContainsFunc(t.core, func(e id) bool { return t.m.Op(e) != "pop" || t.m.Events[e].Key != t.m.Events[t.core[0]].Key }) {
+		return false
+	}
+	pushes := map[adt.Value][]id{}
+	for _, u := range t.updatesOf(t.core[0]) {
+		if t.m.Op(u) == "push" {
+			pushes[t.m.Events[u].Args[0]] = append(pushes[t.m.Events[u].Args[0]], u)
+		}
+	}
+	told := len(t.Reasons)
+	if t.duplicated(pushes); len(t.Reasons) == told && family == builtin.Queue {
+		if t.overtaken(pushes, program); len(t.Reasons) == told {
+			t.lost(pushes, program)
+		}
+	}
+	if len(t.Reasons) == told {
+		return false
+	}
+	for _, e := range t.core[:min(len(t.core), mostTold)] {
+		if push, sure := t.source(e, pushes); sure {
+			t.Seen = append(t.Seen, model.Edge{From: push, To: e})
+		}
+	}
+	return true
+}
+
+func (t *teller) duplicated(pushes map[adt.Value][]id) {
+	v := t.m.Events[t.core[0]].Out
+	if v == (adt.Value{}) || len(t.core) > mostTold || len(pushes[v]) == 0 || len(pushes[v]) >= len(t.core) ||
+		slices.ContainsFunc(t.core, func(e id) bool { return t.m.Events[e].Out != v }) {
+		return
+	}
+	t.Reasons = append(t.Reasons, fmt.Sprintf("%s each took out %s, and only %s put it in.", t.list(t.core), t.value(v), t.list(pushes[v])))
+}
+
+// source returns the one push that can have supplied what e returned.
+func (t *teller) source(e id, pushes map[adt.Value][]id) (push id, sure bool) {
+	if v := t.m.Events[e].Out; v != (adt.Value{}) && len(pushes[v]) == 1 {
+		return pushes[v][0], true
+	}
+	return 0, false
+}
+
+func (t *teller) overtaken(pushes map[adt.Value][]id, program *order.Pasts) {
+	for i := 0; i < 2 && len(t.core) == 2; i++ {
+		first, second := t.core[i], t.core[1-i]
+		late, sureLate := t.source(first, pushes)
+		early, sureEarly := t.source(second, pushes)
+		if sureLate && sureEarly && t.precedes(first, second, program) && t.precedes(early, late, program) {
+			t.Reasons = append(t.Reasons, fmt.Sprintf("%s put in %s before %s put in %s, and yet %s took out %[4]s before %[6]s took out %[2]s.",
+				t.the(early), t.value(t.m.Events[second].Out), t.the(late), t.value(t.m.Events[first].Out), t.the(first), t.the(second)))
+		}
+	}
+}
+
+// lost looks for a pop that has more elements ahead of it, which no pop of the whole history
+// returns, than there are pops of unknown output to have taken them.
+func (t *teller) lost(pushes map[adt.Value][]id, program *order.Pasts) {
+	key := t.m.Keys[t.m.Events[t.core[0]].Key]
+	returned := map[adt.Value]bool{}
+	var unknown []id
+	for _, u := range t.updatesOf(t.core[0]) {
+		if whole := &t.whole.Events[t.m.Parent[u]]; t.m.Op(u) != "push" && (t.m.Op(u) != "pop" || !whole.Shown) {
+			unknown = append(unknown, u)
+		}
+	}
+	for _, e := range t.whole.Outputs() {
+		if ev := &t.whole.Events[e]; t.whole.Keys[ev.Key] == key && t.whole.Op(e) == "pop" {
+			returned[ev.Out] = true
+		}
+	}
+	for _, e := range t.core[:min(len(t.core), 100*mostTold)] {
+		since, sure := t.source(e, pushes)
+		if empty := t.m.Events[e].Out == (adt.Value{}) && pushes[adt.Value{}] == nil; empty {
+			since = e
+		} else if !sure {
+			continue
+		}
+		ahead := slices.DeleteFunc(t.updatesOf(e), func(u id) bool {
+			return t.m.Op(u) != "push" || t.m.Events[u].Optional || returned[t.m.Events[u].Args[0]] || !t.precedes(u, since, program)
+		})
+		room := len(slices.DeleteFunc(slices.Clone(unknown), func(u id) bool { return t.precedes(e, u, program) }))
+		if len(ahead) <= room || t.ctx.Err() != nil {
+			continue
+		}
+		sentence := t.the(e) + " found the queue empty, so all that was put in before it must have left."
+		if since != e {
+			sentence = fmt.Sprintf("%s took out the element of %s, so all that was put in before that must have left.", t.the(e), t.the(since))
+		}
+		last := "Yet no pop returns the element of " + t.list(ahead[max(len(ahead)-3, 0):])
+		if len(ahead) > 3 {
+			last += ", nor those of " + spell.Count(len(ahead)-3, "earlier update")
+		}
+		if room > 0 {
+			last += ", and only " + spell.Count(room, "call") + " may have removed one unseen"
+		}
+		t.Reasons = append(t.Reasons, sentence, last+".")
+		return
+	}
+}
