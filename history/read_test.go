@@ -94,7 +94,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for format, text := range samples {
 		for name, vary := range variants {
 			got := strings.Replace(brief(t, vary(text), history.Options{}), ")/⊥", ")", 1)
-			if want := `adt: memory; init: ⊥; 1: w_7("é"); 2: r_7/"é"`; got != want {
+			if want := `adt: memory; init: ⊥; 1: w_7(é); 2: r_7/é`; got != want {
 				t.Errorf("%s, %s: got %s", format, name, got)
 			}
 		}
@@ -244,6 +244,15 @@ func TestConvertingKeepsTheHistory(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestTheNotationQuotesWhatCouldBeMisread(t *testing.T) {
+	const want = "adt: memory\np: w_x₁(é) r_\"xω\"/\"aω\" r/\"true\"\n"
+	var b strings.Builder
+	fixture.Must(t, fixture.Parse(t, want).Source.WriteText(&b, false))
+	if b.String() != want {
+		t.Errorf("got\n%s", &b)
 	}
 }
 

@@ -175,13 +175,13 @@ func anonymous(m *model.History) *model.History {
 	same.Events = slices.Clone(m.Events)
 	var args []adt.Value
 	for e := range m.Len() {
-		if ev := &same.Events[e]; m.Op(e) == "rh" {
+		switch ev := &same.Events[e]; {
+		case m.Op(e) == "rh":
 			return m
-		} else if m.Op(e) != "push" || shown[ev.Args[0]] {
-			continue
-		} else if args == nil {
+		case m.Op(e) != "push" || shown[ev.Args[0]]:
+		case args == nil:
 			args = ev.Args
-		} else {
+		default:
 			ev.Args = args
 		}
 	}
