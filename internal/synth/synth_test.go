@@ -201,11 +201,10 @@ func twoBySix(satisfies string) Query {
 	return q
 }
 
-func TestShapesOfFigure3(t *testing.T) {
-	for _, satisfies := range []string{"ccv", "cm"} {
-		if found := find(t, twoBySix(satisfies)).Found; len(found) != 1 || found[0].Len() != 12 {
-			t.Errorf("%s: found %d histories", satisfies, len(found))
-		}
+// The shape of Fig. 3h takes as long again, and is left to the benchmark.
+func TestShapeOfFigure3i(t *testing.T) {
+	if found := find(t, twoBySix("cm")).Found; len(found) != 1 || found[0].Len() != 12 {
+		t.Errorf("found %d histories", len(found))
 	}
 }
 
@@ -218,8 +217,10 @@ func BenchmarkMethods(b *testing.B) {
 				ctx, cancel := context.WithTimeout(b.Context(), time.Minute)
 				defer cancel()
 				for b.Loop() {
-					if _, err := Find(ctx, q); err != nil {
+					if outcome, err := Find(ctx, q); err != nil {
 						b.Skip("no answer within a minute")
+					} else if (len(outcome.Found) == 0) != (q.MaxEvents == none.MaxEvents) {
+						b.Fatalf("found %d histories", len(outcome.Found))
 					}
 				}
 			})
