@@ -54,12 +54,12 @@ func TestFormulaInPartsEqualsReference(t *testing.T) {
 					}
 				})
 			}
-			each(fixture.Shape{Type: typ, Events: 8, Noise: 3}, 400, func(m *model.History, c criterion.Criterion, opts encode.Options) {
+			each(fixture.Shape{Type: typ, Events: 7, Noise: 3}, 400, func(m *model.History, c criterion.Criterion, opts encode.Options) {
 				found, _ := solve(t, m, c, opts)
 				tally.Compare(t, m, c, found)
 			})
 			tally.RequireBoth(t)
-			each(fixture.Shape{Type: typ, Events: 13}, 40, func(m *model.History, c criterion.Criterion, opts encode.Options) {
+			each(fixture.Shape{Type: typ, Events: 14}, 100, func(m *model.History, c criterion.Criterion, opts encode.Options) {
 				inParts, _ := solve(t, m, c, opts)
 				if whole, _ := solve(t, m, c, encode.Options{}); (inParts.Witness == nil) != (whole.Witness == nil) {
 					t.Fatalf("%s: in parts holds = %v, and the whole does not agree, on\n%s", c, inParts.Witness != nil, fixture.Show(m))
