@@ -172,7 +172,7 @@ func TestSentencesAreTrue(t *testing.T) {
 		{"counter", many("add") + event("b", "add", `"args": [-2]`, 0, 500) + event("c", "add", `"args": [3], "status": "unknown"`, 0, 1) + event("d", "r", `"out": 9`, 400, 401), "no less than 253 and no more than 258.", "these outputs"},
 		{"queue", many("push") + event("b", "pop", `"out": 10`, 400, 401) + event("c", "pop", `"out": 10`, 400, 401), "b.1 and c.1 each took out 10, and only a.1 put it in.", "comes after"},
 		{"queue", many("push") + event("b", "pop", `"status": "unknown"`, 400, 401) + event("d", "pop", `"status": "unknown"`, 400, 401) + event("c", "pop", `"out": 12`, 410, 411) + event("c", "pop", `"out": 11`, 420, 421), "a.2 put in 11 before a.3 put in 12, and yet c.1 took out 12 before c.2 took out 11.", "no pop"},
-		{"queue", many("push") + event("b", "pop", `"status": "unknown"`, 400, 401) + event("c", "pop", `"out": 12`, 410, 411), "no pop returns the element of a.1 and a.2, and only 1 call may have removed one unseen.", "and yet"},
+		{"queue", many("push") + event("b", "pop", `"status": "unknown"`, 400, 401) + event("c", "pop", `"out": 12`, 410, 411), "no pop is seen to return the element of a.1 and a.2, and at most 1 call can have removed one unseen.", "and yet"},
 		{"queue", many("push") + event("c", "pop", `"out": 11`, 410, 411) + event("c", "pop", `"out": 10`, 420, 421), "c.1 comes after a.15", "no pop"},
 		{"queue", event("a", "push", `"args": [1]`, 0, 1) + event("a", "push", `"args": [2]`, 2, 3) + event("a", "hd", `"out": 2`, 4, 5), "It comes after a.1 and a.2.", "these outputs"},
 		{"set", event("a", "add", `"args": [1]`, 0, 1) + event("a", "r", `"out": []`, 2, 3), "a.2 must have seen a.1 (a.1 → a.2), and yet its output lacks 1.", "initial"},

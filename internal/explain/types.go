@@ -133,12 +133,12 @@ func (t *teller) lost(pushes map[adt.Value][]id, program *order.Pasts) {
 		if since != e {
 			sentence = fmt.Sprintf("%s took out the element of %s, so all that was put in before that must have left.", t.the(e), t.the(since))
 		}
-		last := "Yet no pop returns the element of " + t.list(ahead[max(len(ahead)-3, 0):])
+		last := "Yet no pop is seen to return the element of " + t.list(ahead[max(len(ahead)-3, 0):])
 		if len(ahead) > 3 {
-			last += ", nor those of " + spell.Count(len(ahead)-3, "earlier update")
+			last += ", nor those of " + spell.Count(len(ahead)-3, "other update")
 		}
 		if room > 0 {
-			last += ", and only " + spell.Count(room, "call") + " may have removed one unseen"
+			last += ", and at most " + spell.Count(room, "call") + " can have removed one unseen"
 		}
 		t.Reasons = append(t.Reasons, sentence, last+".")
 		return
