@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/limit"
 )
 
@@ -39,6 +40,9 @@ func TestEndlessInputIsRefused(t *testing.T) {
 		"blank lines":    {"adt: log\n", "\n", "one event, line or value is larger"},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if fixture.Sampled() && (name == "json string" || name == "json list") {
+				t.Skip("it takes minutes under the race detector, which checks the decoder's whole buffer at each read")
+			}
 			t.Parallel()
 			in := io.MultiReader(strings.NewReader(c.head), &endless{text: bytes.Repeat([]byte(c.repeated), 1<<12)})
 			_, err := history.Read(t.Context(), "f", in, history.Options{})

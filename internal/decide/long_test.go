@@ -18,7 +18,7 @@ import (
 
 func TestWorkloads(t *testing.T) {
 	t.Parallel()
-	matchTable(t, "workloads", "")
+	matchTable(t, "workloads", map[bool]string{true: "counter"}[fixture.Sampled()])
 }
 
 // workload is a kind of history whose outputs do not name their sources.

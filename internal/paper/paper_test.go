@@ -18,7 +18,7 @@ func TestFiguresAreThoseOfTestdata(t *testing.T) {
 }
 
 func TestEveryClaimIsConfirmedOrADocumentedErratum(t *testing.T) {
-	if testing.Short() {
+	if fixture.Sampled() {
 		t.Skip("it takes some tens of seconds")
 	}
 	errata, claims := map[string]bool{}, map[string]bool{}

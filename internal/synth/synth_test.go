@@ -131,7 +131,7 @@ func TestSeparations(t *testing.T) {
 		if !found {
 			size -= 2
 		}
-		if size < 7 || !testing.Short() {
+		if size < 7 || !fixture.Sampled() {
 			t.Run(name, func(t *testing.T) { matchRow(t, q, size, found) })
 		}
 	})
