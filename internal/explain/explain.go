@@ -42,8 +42,8 @@ type Event struct {
 type Tale struct {
 	*decide.Result
 	// Stronger lists the violated criteria that imply its own, which is the last of them. Alike lists
-	// others that have the same core.
-	Stronger, Alike []string
+	// others that have the same core, and Similar those that have at least half of theirs in it.
+	Stronger, Alike, Similar []string
 }
 
 // Tales returns a tale for each violated criterion that no weaker one accounts for.
@@ -56,6 +56,9 @@ func Tales(results []*decide.Result) (tales []*Tale) {
 		} else if i := slices.IndexFunc(tales, func(t *Tale) bool { return slices.Equal(r.Core, t.Core) }); i >= 0 {
 			tales[i].Alike = slices.Insert(tales[i].Alike, 0, name)
 			continue
+		} else if i = slices.IndexFunc(tales, func(t *Tale) bool { return halfIn(r.Core, t.Core) }); i >= 0 {
+			tales[i].Similar = slices.Insert(tales[i].Similar, 0, name)
+			continue
 		}
 		tale := &Tale{Result: r}
 		for _, other := range violated {
@@ -66,6 +69,11 @@ func Tales(results []*decide.Result) (tales []*Tale) {
 		tales = append(tales, tale)
 	}
 	return tales
+}
+
+func halfIn(core, other []id) bool {
+	own := slices.DeleteFunc(slices.Clone(core), func(e id) bool { return slices.Contains(other, e) })
+	return 2*len(own) <= len(core)
 }
 
 // The most that one explanation may take. What does not fit is left unsaid.

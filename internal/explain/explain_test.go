@@ -201,18 +201,22 @@ func TestLongOutputsAreToldByHowTheyDiffer(t *testing.T) {
 }
 
 func TestEveryViolatedCriterionIsInOneTale(t *testing.T) {
-	for history, want := range map[string]string{
-		"w(1) r/0": "[sc cc pc] [ccv wcc]",
-		"w_a(1) | r_a/1 w_b(1) | r_b/1 r_a/0 | w_c(1) | w_c(2) | r_c/1 r_c/2 r_c/1": "[sc cc pc] [][sc cc ccv wcc] []",
+	for want, wcc := range map[string][]model.ID{
+		"[sc cc pc] [ccv wcc] []":               {1, 2},
+		"[sc cc pc] [] [ccv wcc]":               {2, 3},
+		"[sc cc pc] [] [][sc cc ccv wcc] [] []": {2, 3, 4},
 	} {
-		results, err := decide.Check(t.Context(), parse(t, "memory", history), decide.Usual, decide.Options{})
-		fixture.Must(t, err)
+		var results []*decide.Result
+		for _, c := range decide.Usual {
+			results = append(results, &decide.Result{Criterion: c, Verdict: criterion.Violated, Core: wcc})
+		}
+		results[len(results)-1].Core = []model.ID{1, 2} // of pc
 		got := ""
 		for _, tale := range explain.Tales(results) {
-			got += fmt.Sprint(tale.Stronger, tale.Alike)
+			got += fmt.Sprint(tale.Stronger, tale.Alike, tale.Similar)
 		}
 		if got != want {
-			t.Errorf("%s: got %s, want %s", history, got, want)
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

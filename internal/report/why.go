@@ -26,6 +26,9 @@ func (t *Terminal) Why(ctx context.Context, m *model.History, results []*decide.
 		if tale.Alike != nil {
 			t.Say("    The same core violates " + spell.List(tale.Alike, "and") + ".")
 		}
+		if tale.Similar != nil {
+			t.Say("    Much the same core violates " + spell.List(tale.Similar, "and") + "; -c tells one criterion by itself.")
+		}
 	}
 }
 

@@ -13,6 +13,8 @@ type passage struct{ row, before int }
 type crossing struct {
 	edge     *edge
 	x, slant float64
+	// rank is the sum of where it comes from and goes to. Lanes in that order cross least.
+	rank float64
 }
 
 // free returns the part of a passage that edges may use. It leaves room for the head of an arrow.
@@ -28,17 +30,18 @@ func (s *Scene) free(p passage) (from, to float64) {
 	return from, max(from, to)
 }
 
-// straight returns where the edge would cross the row if nothing were in its way.
-func (s *Scene) straight(e *edge, row int) crossing {
+// straighten puts c where its edge would cross the row at y if nothing were in its way.
+func (c *crossing) straighten(y float64) {
+	e := c.edge
 	slope := (e.to.x - e.from.x) / (e.to.y - e.from.y)
-	return crossing{e, e.from.x + slope*(s.rows[row].y-e.from.y), slope * (e.from.h/2 + 3)}
+	c.x, c.slant = e.from.x+slope*(y-e.from.y), slope*(e.from.h/2+3)
 }
 
 // crossings gives each edge, in each row that it crosses, the passage that is least out of its way.
 func (s *Scene) crossings() map[passage][]*crossing {
 	crossings := map[passage][]*crossing{}
 	for _, e := range s.edges {
-		at, step := e.from.point, cmp.Compare(e.to.row, e.from.row)
+		at, step, last := e.from.point, cmp.Compare(e.to.row, e.from.row), &crossing{}
 		for r := e.from.row + step; r != e.to.row; r += step {
 			aim := at.towards(e.to.point, (s.rows[r].y-at.y)/(e.to.y-at.y))
 			best, next, least := passage{}, aim, math.Inf(1)
@@ -50,8 +53,11 @@ func (s *Scene) crossings() map[passage][]*crossing {
 					best, next.x, least = passage{r, i}, x, detour
 				}
 			}
-			at, crossings[best] = next, append(crossings[best], &crossing{edge: e})
+			last.rank += next.x
+			last = &crossing{edge: e, rank: at.x}
+			at, crossings[best] = next, append(crossings[best], last)
 		}
+		last.rank += e.to.x
 	}
 	return crossings
 }
@@ -71,9 +77,9 @@ func (s *Scene) route(crossings map[passage][]*crossing) {
 	ways := map[*edge][]point{}
 	for p, list := range crossings {
 		for _, c := range list {
-			*c = s.straight(c.edge, p.row)
+			c.straighten(s.rows[p.row].y)
 		}
-		slices.SortStableFunc(list, func(a, b *crossing) int { return cmp.Compare(a.x, b.x) })
+		slices.SortStableFunc(list, func(a, b *crossing) int { return cmp.Compare(a.rank, b.rank) })
 		var xs []*float64
 		for _, c := range list {
 			xs = append(xs, &c.x)
