@@ -72,7 +72,7 @@ func (s *Scene) place(captions []string) {
 			s.width = max(s.width, p.x)
 		}
 	}
-	s.height = top + h + float64(len(s.rows)-1)*pitch + 10
+	s.height = top + h + float64(max(len(s.rows)-1, 0))*pitch + 10
 	for _, line := range wrap(captions, max(s.width-margin, textWidth(captions[0], noteSize+1), 400)) {
 		s.height += 16
 		s.captions, s.width = append(s.captions, text{point{margin, s.height - 2}, line}), max(s.width, margin+textWidth(line, noteSize+1))
