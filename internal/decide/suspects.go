@@ -55,7 +55,7 @@ func (d *decider) sweepTask(m *model.History, c criterion.Criterion, wanted []cr
 
 // leadTasks try the core of one violation against the other criteria. What breaks one often breaks more.
 func (d *decider) leadTasks(m *model.History, violation *Result, wanted []criterion.Criterion) (tasks []*task) {
-	if part := m.Restrict(violation.Core); violation.ImpliedBy != "" || part.Len() > middlingHistory {
+	if len(wanted) == 1 || violation.ImpliedBy != "" || m.Restrict(violation.Core).Len() > middlingHistory {
 		return nil
 	}
 	for _, c := range wanted {

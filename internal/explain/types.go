@@ -53,13 +53,7 @@ func (t *teller) queue(program *order.Pasts) bool {
 			pushes[t.m.Events[u].Args[0]] = append(pushes[t.m.Events[u].Args[0]], u)
 		}
 	}
-	told := len(t.Reasons)
-	if t.duplicated(pushes); len(t.Reasons) == told && family == builtin.Queue {
-		if t.overtaken(pushes, program); len(t.Reasons) == told {
-			t.lost(pushes, program)
-		}
-	}
-	if len(t.Reasons) == told {
+	if told := t.duplicated(pushes) || family == builtin.Queue && (t.overtaken(pushes, program) || t.lost(pushes, program)); !told {
 		return false
 	}
 	for _, e := range t.core[:min(len(t.core), mostTold)] {
@@ -70,13 +64,14 @@ func (t *teller) queue(program *order.Pasts) bool {
 	return true
 }
 
-func (t *teller) duplicated(pushes map[adt.Value][]id) {
+func (t *teller) duplicated(pushes map[adt.Value][]id) bool {
 	v := t.m.Events[t.core[0]].Out
 	if v == (adt.Value{}) || len(t.core) > mostTold || len(pushes[v]) == 0 || len(pushes[v]) >= len(t.core) ||
 		slices.ContainsFunc(t.core, func(e id) bool { return t.m.Events[e].Out != v }) {
-		return
+		return false
 	}
 	t.Reasons = append(t.Reasons, fmt.Sprintf("%s each took out %s, and only %s put it in.", t.list(t.core), t.value(v), t.list(pushes[v])))
+	return true
 }
 
 // source returns the one push that can have supplied what e returned.
@@ -87,7 +82,7 @@ func (t *teller) source(e id, pushes map[adt.Value][]id) (push id, sure bool) {
 	return 0, false
 }
 
-func (t *teller) overtaken(pushes map[adt.Value][]id, program *order.Pasts) {
+func (t *teller) overtaken(pushes map[adt.Value][]id, program *order.Pasts) bool {
 	for i := 0; i < 2 && len(t.core) == 2; i++ {
 		first, second := t.core[i], t.core[1-i]
 		late, sureLate := t.source(first, pushes)
@@ -95,38 +90,44 @@ func (t *teller) overtaken(pushes map[adt.Value][]id, program *order.Pasts) {
 		if sureLate && sureEarly && t.precedes(first, second, program) && t.precedes(early, late, program) {
 			t.Reasons = append(t.Reasons, fmt.Sprintf("%s put in %s before %s put in %s, and yet %s took out %[4]s before %[6]s took out %[2]s.",
 				t.the(early), t.value(t.m.Events[second].Out), t.the(late), t.value(t.m.Events[first].Out), t.the(first), t.the(second)))
+			return true
 		}
 	}
+	return false
 }
 
 // lost looks for a pop that has more elements ahead of it, which no pop of the whole history
 // returns, than there are pops of unknown output to have taken them.
-func (t *teller) lost(pushes map[adt.Value][]id, program *order.Pasts) {
+func (t *teller) lost(pushes map[adt.Value][]id, program *order.Pasts) bool {
 	key := t.m.Keys[t.m.Events[t.core[0]].Key]
 	returned := map[adt.Value]bool{}
-	var unknown []id
-	for _, u := range t.updatesOf(t.core[0]) {
-		if whole := &t.whole.Events[t.m.Parent[u]]; t.m.Op(u) != "push" && (t.m.Op(u) != "pop" || !whole.Shown) {
-			unknown = append(unknown, u)
-		}
-	}
 	for _, e := range t.whole.Outputs() {
 		if ev := &t.whole.Events[e]; t.whole.Keys[ev.Key] == key && t.whole.Op(e) == "pop" {
 			returned[ev.Out] = true
 		}
 	}
+	var unread, unknown []id
+	for _, u := range t.updatesOf(t.core[0]) {
+		switch ev, op := &t.m.Events[u], t.m.Op(u); {
+		case op == "push" && !ev.Optional && !returned[ev.Args[0]]:
+			unread = append(unread, u)
+		case op != "push" && (op != "pop" || !t.whole.Events[t.m.Parent[u]].Shown):
+			unknown = append(unknown, u)
+		}
+	}
 	for _, e := range t.core[:min(len(t.core), 100*mostTold)] {
+		if t.ctx.Err() != nil {
+			break
+		}
 		since, sure := t.source(e, pushes)
 		if empty := t.m.Events[e].Out == (adt.Value{}) && pushes[adt.Value{}] == nil; empty {
 			since = e
 		} else if !sure {
 			continue
 		}
-		ahead := slices.DeleteFunc(t.updatesOf(e), func(u id) bool {
-			return t.m.Op(u) != "push" || t.m.Events[u].Optional || returned[t.m.Events[u].Args[0]] || !t.precedes(u, since, program)
-		})
+		ahead := slices.DeleteFunc(slices.Clone(unread), func(u id) bool { return !t.precedes(u, since, program) })
 		room := len(slices.DeleteFunc(slices.Clone(unknown), func(u id) bool { return t.precedes(e, u, program) }))
-		if len(ahead) <= room || t.ctx.Err() != nil {
+		if len(ahead) <= room {
 			continue
 		}
 		sentence := t.the(e) + " found the queue empty, so all that was put in before it must have left."
@@ -141,6 +142,7 @@ func (t *teller) lost(pushes map[adt.Value][]id, program *order.Pasts) {
 			last += ", and at most " + spell.Count(room, "call") + " can have removed one unseen"
 		}
 		t.Reasons = append(t.Reasons, sentence, last+".")
-		return
+		return true
 	}
+	return false
 }

@@ -22,13 +22,7 @@ const smallHistory = 32
 func label(m *model.History, e model.ID) string { return brief(m.Label(e).String()) }
 
 // brief cuts short the label of an event with a long output, so that it leaves room in a table.
-func brief(label string) string {
-	const most = 40
-	if text := []rune(spell.Clip(label)); len(text) > most {
-		return string(text[:most]) + "…"
-	}
-	return label
-}
+func brief(label string) string { return spell.ClipTo(label, 40) }
 
 func named(m *model.History, e model.ID) string { return m.Name(e) + " " + label(m, e) }
 

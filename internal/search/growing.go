@@ -32,12 +32,15 @@ type element struct {
 }
 
 func onlyGrows(m *model.History) bool {
+	if m.Builtin.Family != builtin.Set {
+		return false
+	}
 	for e := range m.Len() {
-		if op := m.Op(e); m.Builtin.Family != builtin.Set || op == "remove" || op == "size" {
+		if op := m.Op(e); op == "remove" || op == "size" {
 			return false
 		}
 	}
-	return m.Builtin.Family == builtin.Set
+	return true
 }
 
 func newGrowing(f *frontier) *growing {

@@ -68,10 +68,13 @@ func Count(n int, noun string) string {
 }
 
 // Clip shortens users' text for a message.
-func Clip(s string) string {
+func Clip(s string) string { return ClipTo(s, 60) }
+
+// ClipTo keeps the first so many characters, and marks that there were more.
+func ClipTo(s string, most int) string {
 	n := 0
 	for i := range s {
-		if n++; n > 60 {
+		if n++; n > most {
 			return s[:i] + "…"
 		}
 	}

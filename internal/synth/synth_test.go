@@ -201,10 +201,11 @@ func twoBySix(satisfies string) Query {
 	return q
 }
 
-// The shape of Fig. 3h takes as long again, and is left to the benchmark.
-func TestShapeOfFigure3i(t *testing.T) {
-	if found := find(t, twoBySix("cm")).Found; len(found) != 1 || found[0].Len() != 12 {
-		t.Errorf("found %d histories", len(found))
+func TestShapesOfFigure3(t *testing.T) {
+	for _, satisfies := range []string{"ccv", "cm"} {
+		if found := find(t, twoBySix(satisfies)).Found; len(found) != 1 || found[0].Len() != 12 {
+			t.Errorf("%s: found %d histories", satisfies, len(found))
+		}
 	}
 }
 

@@ -50,6 +50,9 @@ func (s *Scene) place(captions []string) {
 			h = 40
 		}
 	}
+	for _, n := range s.nodes {
+		n.h = h
+	}
 	top := margin
 	if slices.ContainsFunc(s.edges, func(e *edge) bool { return e.arched(s) && e.from.row == 0 }) {
 		top += rowGap / 2
@@ -59,10 +62,11 @@ func (s *Scene) place(captions []string) {
 		s.rows[i].point = point{margin, top + h/2 + float64(i)*pitch}
 	}
 	// Which gaps the edges cross depends on the positions, and those on how wide the gaps must be.
-	s.arrange(left, h, nil)
-	s.arrange(left, h, s.crossings())
+	after := s.constraints()
+	s.arrange(left, after, nil)
+	s.arrange(left, after, s.crossings())
 	crossings := s.crossings()
-	s.arrange(left, h, crossings)
+	s.arrange(left, after, crossings)
 	s.route(crossings)
 	for _, n := range s.nodes {
 		s.width = max(s.width, n.x+n.w/2+gap/2)
@@ -93,15 +97,15 @@ func (s *Scene) rowGap() float64 {
 
 // arrange puts each event as far left as its edges allow, with a lane for each crossing before it.
 // So edges lean to the right, unless they close a cycle.
-func (s *Scene) arrange(left, h float64, crossings map[passage][]*crossing) {
-	after, placed := s.constraints(), map[*node]bool{}
+func (s *Scene) arrange(left float64, after map[*node][]*node, crossings map[passage][]*crossing) {
+	placed := map[*node]bool{}
 	var position func(n *node) float64
 	position = func(n *node) float64 {
 		if placed[n] {
 			return n.x
 		}
 		lanes := lane * float64(len(crossings[passage{n.row, slices.Index(s.rows[n.row].nodes, n)}]))
-		placed[n], n.h, n.point = true, h, point{margin + left + 12 + lanes + n.w/2, s.rows[n.row].y}
+		placed[n], n.point = true, point{margin + left + 12 + lanes + n.w/2, s.rows[n.row].y}
 		for _, earlier := range after[n] {
 			if rows := math.Abs(float64(earlier.row - n.row)); rows == 0 {
 				n.x = max(n.x, position(earlier)+(earlier.w+n.w)/2+gap+max(lanes-lane, 0))
