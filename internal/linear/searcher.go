@@ -1,0 +1,265 @@
+package linear
+
+import "slices"
+
+// searcher grows a tree of beginnings of orders, and always goes on from the one with the best score.
+// Each call that had to be placed scores one, so without spare calls that is a depth-first search.
+//
+// For a lazy searcher each spare call costs a penalty. So at a dead end it first tries other orders of
+// the last few dozen calls, then one spare call among those, then two, and so on.
+type searcher struct {
+	*Frontier
+	*Problem
+	foresight Foresight
+	penalty   int32
+
+	nodes []node  // the root is 1, and 0 stands for none
+	at    int32   // the node that the frontier stands at
+	queue []int32 // by score, the top of a stack of nodes to go on from
+	best  int32   // no greater score has a node
+
+	// deepest is the node that has come furthest, to the call of that number.
+	deepest  int32
+	furthest ID
+
+	memo
+	quietCalls
+	twin   []ID // of a spare call, the one before it that is of its kind
+	states []State
+	route  []int32
+}
+
+const penalty = 32
+
+// node is a beginning of an order: that of its parent, and one call.
+type node struct {
+	placed               fingerprint
+	parent, level, score int32
+	call                 ID
+	state                State
+	below                int32 // the next node of its stack, in the queue or among the parked
+	// tried and triedSpare are the last calls of each ring that have been tried from here.
+	tried, triedSpare ID
+	stage             stage
+	quiet             bool // its call was placed with no branch
+	filed
+	suspicion
+}
+
+const nodeBytes = 96
+
+// stage says what is next to do at a node.
+type stage uint8
+
+const (
+	fresh     stage = iota // look for a quiet call
+	waiting                // it has led on by the quiet call in tried, and by no other
+	branching              // try each call
+	sparing                // try each spare call, which a lazy searcher has put off
+	closed
+)
+
+func newSearcher(p *Problem, lazy bool) *searcher {
+	s := &searcher{Frontier: newFrontier(p, lazy), Problem: p, at: 1, deepest: 1}
+	if p.Foresight != nil {
+		s.foresight = p.Foresight(s.Frontier)
+	}
+	if lazy {
+		s.penalty = penalty
+	}
+	n := len(p.Calls)
+	ids := make([]ID, 3*n)
+	s.twin, s.bit, s.parked, s.moves = ids[:n], ids[n:2*n], ids[2*n:], make([]bool, n)
+	for c := range ID(n) { // parked holds, meanwhile, one more than the last call of each kind
+		if kind := p.Calls[c].Kind; s.spare[c] {
+			s.twin[c], s.parked[kind] = s.parked[kind]-1, c+1
+			s.bit[c], s.bits = s.bits, s.bits+1
+		}
+	}
+	clear(s.parked)
+	s.masks = make([]uint64, (s.bits+63)/64)
+	score := s.penalty * (s.bits + 1)
+	s.queue = make([]int32, score+s.left+1)
+	s.nodes = append(make([]node, 1, 2+n), node{call: None, state: p.Initial, score: score, suspicion: suspicion{latest: None, lasting: None}})
+	s.admit(&s.nodes[1])
+	s.push(1)
+	return s
+}
+
+func (s *searcher) push(at int32) {
+	n := &s.nodes[at]
+	n.below, s.queue[n.score], s.best = s.queue[n.score], at, max(s.best, n.score)
+}
+
+func (s *searcher) run(steps int) Outcome {
+	for ; steps > 0; steps-- {
+		for s.queue[s.best] == 0 {
+			if s.best == 0 {
+				return Exhausted
+			}
+			s.best--
+		}
+		at := s.queue[s.best]
+		n := &s.nodes[at]
+		s.queue[s.best] = n.below
+		if n.stage == closed {
+			continue
+		}
+		s.goTo(at)
+		switch {
+		case n.stage == fresh && s.Done() && (s.Accepts == nil || s.Accepts(n.state)):
+			return Found
+		case n.stage == fresh:
+			s.begin(at)
+		case n.stage == waiting:
+			s.resume(at)
+		default:
+			s.branch(at)
+		}
+	}
+	return Paused
+}
+
+func (s *searcher) begin(at int32) {
+	n := &s.nodes[at]
+	if first := s.next[s.certain()]; first > s.furthest {
+		s.deepest, s.furthest = at, first
+	}
+	if c := s.findQuiet(n); c != None {
+		n.stage, n.tried = waiting, c
+		s.push(at)
+		s.add(at, c, n.state, true)
+		return
+	}
+	n.stage, n.tried, n.triedSpare = branching, s.certain(), s.spares()
+	s.branch(at)
+}
+
+// branch tries calls from a node, in the order of their starts, until one leads somewhere new.
+func (s *searcher) branch(at int32) {
+	horizon, n := s.horizon(), &s.nodes[at]
+	withSpares := n.stage == sparing || s.penalty == 0
+	for {
+		c, spare := s.next[n.tried], s.next[n.triedSpare]
+		if withSpares && spare < c {
+			c = spare
+		}
+		if !s.begun(c, horizon) {
+			break
+		}
+		if s.spare[c] {
+			n.triedSpare = c
+		} else {
+			n.tried = c
+		}
+		// Spare calls stay enabled for good, so of two of one kind the first will do.
+		if s.spare[c] && s.twin[c] != None && s.offers(s.twin[c]) || !s.spare[c] && !s.branches(c) {
+			continue
+		}
+		if s.try(at, c) {
+			return
+		}
+	}
+	if n.stage == branching {
+		s.testSuspects(n)
+	}
+	n.stage = closed
+	if !withSpares && s.begun(s.next[s.spares()], horizon) {
+		n.stage, n.score = sparing, n.score-s.penalty
+		s.push(at)
+	}
+}
+
+// try adds the children that a call gives a node. If there is one, the node waits below it.
+func (s *searcher) try(at int32, c ID) bool {
+	before, children := s.nodes[at].state, len(s.nodes)
+	s.states = s.Machine.Step(before, c, s.states[:0])
+	if len(s.states) == 0 {
+		return false
+	}
+	s.push(at)
+	for _, after := range slices.Backward(s.states) {
+		if (after != before || !s.spare[c]) && (s.foresight == nil || !s.foresight.RulesOut(c, before, after)) {
+			s.add(at, c, after, false)
+		}
+	}
+	if len(s.nodes) == children {
+		s.queue[s.nodes[at].score] = s.nodes[at].below
+	}
+	return len(s.nodes) > children
+}
+
+// add gives a node a child, unless that can be no better than one that has been met.
+func (s *searcher) add(at int32, c ID, after State, quiet bool) {
+	parent := &s.nodes[at]
+	child := node{
+		placed: parent.placed, parent: at, level: parent.level + 1, score: parent.score, call: c, state: after, quiet: quiet,
+		filed: filed{used: parent.used}, suspicion: s.suspicionAfter(parent, c, quiet),
+	}
+	masks := len(s.masks)
+	if s.spare[c] {
+		child.used = s.with(parent.used, c)
+	} else {
+		child.placed, child.score = child.placed.with(c), child.score+1
+	}
+	if s.isCovered(&child) {
+		s.masks = s.masks[:masks]
+		return
+	}
+	if len(s.nodes) == cap(s.nodes) { // append grows a long slice by too little
+		s.nodes = slices.Grow(s.nodes, len(s.nodes))
+	}
+	s.nodes = append(s.nodes, child)
+	s.admit(&s.nodes[len(s.nodes)-1])
+	s.push(int32(len(s.nodes) - 1))
+}
+
+// goTo moves the frontier to another node, by way of their last common ancestor.
+func (s *searcher) goTo(target int32) {
+	s.route = s.route[:0]
+	for to := target; to != s.at; {
+		if here := &s.nodes[s.at]; here.level >= s.nodes[to].level {
+			s.retreat(here.call)
+			s.count(here.call, 1)
+			s.at = here.parent
+		} else {
+			s.route, to = append(s.route, s.nodes[to].call), s.nodes[to].parent
+		}
+	}
+	for _, c := range slices.Backward(s.route) {
+		s.Advance(c)
+		s.count(c, -1)
+	}
+	s.at = target
+}
+
+func (s *searcher) count(c ID, change int) {
+	if s.foresight != nil {
+		s.foresight.Count(c, change)
+	}
+}
+
+func (s *searcher) path(at int32) []Step {
+	word := make([]Step, s.nodes[at].level, len(s.Calls))
+	for n := &s.nodes[at]; n.level > 0; n = &s.nodes[n.parent] {
+		word[n.level-1] = Step{n.call, n.state}
+	}
+	return word
+}
+
+// longest returns the nodes that end the longest path through some call.
+func (s *searcher) longest() []int32 {
+	beneath, through := make([]int32, len(s.nodes)), make([]int32, len(s.Calls))
+	further := func(a, b int32) int32 {
+		if s.nodes[b].level >= s.nodes[a].level {
+			return b
+		}
+		return a
+	}
+	for at := int32(len(s.nodes)) - 1; at > 1; at-- { // a child is younger than its parent
+		n, end := &s.nodes[at], further(at, beneath[at])
+		beneath[n.parent], through[n.call] = further(beneath[n.parent], end), further(through[n.call], end)
+	}
+	slices.Sort(through)
+	return slices.DeleteFunc(slices.Compact(through), func(at int32) bool { return at == 0 })
+}
