@@ -12,7 +12,7 @@ import (
 // floors lists the packages from the top down, as docs/architecture.md does. Each may import only
 // those of lower floors.
 var floors = [][]string{
-	{"cmd/ccverify", "record", "scripts/plot", "scripts/release"},
+	{"cmd/ccverify", "compat/porcupine", "record", "scripts/plot", "scripts/release"},
 	{"."},
 	{"internal/view/chart"},
 	{"internal/view/report", "internal/research/paper", "internal/research/atlas"},
@@ -35,7 +35,7 @@ var floors = [][]string{
 	{"internal/script"},
 	{"internal/builtin"},
 	{"adt", "criterion"},
-	{"internal/limit", "internal/spell", "internal/whole"},
+	{"internal/audit", "internal/limit", "internal/linear", "internal/spell", "internal/whole"},
 }
 
 func TestImportsPointDown(t *testing.T) {
@@ -57,8 +57,10 @@ func TestImportsPointDown(t *testing.T) {
 			switch {
 			case strings.HasPrefix(imported, module) && floor(imported) <= own:
 				t.Errorf("%s imports %s, which is not below it", paths[0], imported)
-			case paths[0] == module+"/proofs" && strings.HasPrefix(imported, module) && !slices.Contains([]string{"/history", "/adt", "/criterion"}, imported[len(module):]):
+			case paths[0] == module+"/proofs" && strings.HasPrefix(imported, module) && !slices.Contains([]string{"/history", "/adt", "/criterion", "/internal/audit"}, imported[len(module):]):
 				t.Errorf("proofs imports %s, though it is to share nothing with the engines", imported)
+			case imported == module+"/internal/audit" && paths[0] != module+"/proofs" && paths[0] != module+"/compat/porcupine":
+				t.Errorf("%s imports a part of the checker", paths[0])
 			case strings.Contains(imported, "/gini") && paths[0] != module+"/solver":
 				t.Errorf("%s imports the solver %s", paths[0], imported)
 			case paths[0] == module+"/solver" && strings.HasPrefix(imported, module) && floor(imported) < len(floors)-1:

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
@@ -89,6 +90,9 @@ var orders = map[criterion.Order]func(*Formula){
 
 // Build encodes c for m, which should come from For with the outputs that c counts. Close the result.
 func Build(ctx context.Context, m *model.History, c criterion.Criterion, opts Options) (*Formula, error) {
+	if m.Choices {
+		return nil, &history.Error{File: m.Source.File, Cause: errChoices}
+	}
 	f := &Formula{
 		Formula: solver.NewFormula(opts.Budget), opts: opts, m: m.Under(c), criterion: c, d: c.Definition(),
 		outputs: m.Counted(c), updates: m.Updates(), totals: map[string]unary{},
@@ -145,6 +149,9 @@ func (f *Formula) declareEvents() {
 }
 
 func (f *Formula) name(e id) string { return f.m.Name(e) + ":" + f.m.Label(e).String() }
+
+// errChoices says that a type with choices has no formula.
+var errChoices = errors.New("the type judges its outputs, and so has no formula")
 
 // ErrRelaxed says that a relaxed formula has a model.
 var ErrRelaxed = errors.New("the relaxed formula shows nothing")

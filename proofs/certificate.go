@@ -26,6 +26,8 @@ type Claim struct {
 	Core        []Event
 	CoreMinimal bool
 	Refutation  *Refutation
+	// ByVersion is set if the violation rests on the version that the type declares.
+	ByVersion bool
 	// Due is, for a violation as recorded, the output that the first event of the core should have given.
 	Due *adt.Value
 	// Formula encodes the core in DIMACS, and Proof is a DRAT proof that it has no model.
@@ -36,7 +38,7 @@ type Claim struct {
 type Certificate struct{ saved saved }
 
 // newest is the last version of the format. A certificate that uses nothing new has version 1.
-const newest = 2
+const newest = 3
 
 // saved is the format. Events are named by their ids, and criteria by their short names.
 type saved struct {
@@ -62,6 +64,7 @@ type entry struct {
 	Witness     *savedWitness  `json:"witness,omitzero"`
 	Core        []string       `json:"core,omitzero"`
 	CoreMinimal bool           `json:"core_minimal,omitzero"`
+	ByVersion   bool           `json:"by_version,omitzero"`
 	Refutation  []savedStep    `json:"refutation,omitempty"`
 	Due         jsontext.Value `json:"due,omitzero"`
 	DRAT        *drat          `json:"drat,omitzero"`
@@ -81,12 +84,13 @@ func NewCertificate(h *history.History, finalReads bool, claims []Claim) *Certif
 	if t, isNew := h.Type().(interface{ Since() int }); isNew {
 		s.Version = max(s.Version, t.Since())
 	}
+	s.needs(3, adt.HasChoices(h.Type()))
 	for i := range h.Len() {
 		calls := 0
 		for range h.Calls(i) {
 			calls++
 		}
-		s.needsNewest(calls > 1)
+		s.needs(2, calls > 1)
 	}
 	for _, claim := range claims {
 		s.claim(claim)

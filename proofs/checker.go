@@ -200,6 +200,9 @@ func (k *Checker) applies() error {
 	if k.concurrent && !sequential && (!k.d.IsCausal() || k.d.Order() == criterion.EachPast) {
 		return errors.New("the outputs of this type depend on who saw whom")
 	}
+	if k.choices && (!k.d.Total() || k.d.OnlyForever()) {
+		return errors.New("the type does not say what a call would have returned elsewhere")
+	}
 	if k.d.ReadsSeeWrites() {
 		both := func(c call) bool { return k.ops[c.op].Kind == adt.UpdateQuery }
 		if k.builtIn == nil || k.typ.Name() != "memory" || len(k.calls) > len(k.events) || slices.ContainsFunc(k.calls, both) {

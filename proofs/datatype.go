@@ -1,6 +1,8 @@
 package proofs
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 
@@ -48,10 +50,14 @@ type dataType struct {
 	keeps                  int
 	overwrites             []bool // by operation
 	byArgument, concurrent bool
+	// choices is set if some operation judges its output, and version if the type declares one.
+	choices bool
+	version *adt.Version
+	ctx     context.Context // see within
 }
 
 func describe(typ adt.Type) dataType {
-	t := dataType{typ: typ, ops: typ.Operations()}
+	t := dataType{typ: typ, ops: typ.Operations(), choices: adt.HasChoices(typ), version: adt.VersionOf(typ), ctx: context.Background()}
 	t.overwrites = make([]bool, len(t.ops))
 	if b, ok := typ.(builtIn); ok {
 		t.builtIn, t.keeps, t.byArgument, t.concurrent = b, b.Keeps(), b.ArgumentsApart(), b.IsConcurrent()
@@ -71,22 +77,76 @@ func (t *dataType) normalized(out adt.Value) adt.Value {
 
 func (t *dataType) input(c *call) adt.Input { return adt.Input{Op: t.ops[c.op].Name, Args: c.args()} }
 
-// step is δ and λ. A type that fails, or breaks its word on what is pure, gives a *history.Error.
-func (k *Checker) step(q adt.Value, c *call) (next, out adt.Value, err error) {
-	next, out, err = k.typ.Step(q, k.input(c))
-	switch kind := k.ops[c.op].Kind; {
-	case err != nil:
-	case next != q && kind == adt.PureQuery:
-		err = errors.New("it is declared read-only, but it changes the state")
-	case next != q && !c.update:
-		err = errors.New("it repeats forever, but it changes the state")
-	case out != adt.Value{} && kind == adt.PureUpdate:
-		err = fmt.Errorf("it is declared a pure update, but it returns %s", out)
-	default:
-		return next, out, nil
+// within has the steps of the type end when ctx does, if it can be told of that.
+func (t *dataType) within(ctx context.Context) {
+	t.ctx = ctx
+	if typ, can := t.typ.(adt.Interruptible); can {
+		t.typ = typ.Within(ctx)
+		t.version = adt.VersionOf(t.typ)
 	}
-	line := k.h.Event(int(k.events[c.event].at)).Line
-	return q, out, &history.Error{File: k.h.File, Line: line, Cause: fmt.Errorf("event %s, %s: %w", k.name(c.event), k.ops[c.op].Name, err)}
+}
+
+// blame is deferred around a call of the type. It makes an error or a panic a *history.Error that names c.
+func (k *Checker) blame(c *call, err *error) {
+	if crash := recover(); crash != nil {
+		*err = fmt.Errorf("the type panics: %v", crash)
+	}
+	switch {
+	case *err == nil:
+	case k.ctx.Err() != nil:
+		*err = context.Cause(k.ctx)
+	default:
+		line := k.h.Event(int(k.events[c.event].at)).Line
+		*err = &history.Error{File: k.h.File, Line: line, Cause: fmt.Errorf("event %s, %s: %w", k.name(c.event), k.ops[c.op].Name, *err)}
+	}
+}
+
+// step is δ and λ. It is an error if the type fails, or breaks its word.
+func (k *Checker) step(q adt.Value, c *call) (next, out adt.Value, err error) {
+	defer k.blame(c, &err)
+	next, out, err = k.typ.Step(q, k.input(c))
+	switch {
+	case err != nil:
+	case out != adt.Value{} && k.ops[c.op].Kind == adt.PureUpdate:
+		err = fmt.Errorf("it is declared a pure update, but it returns %s", out)
+	case !c.update && next != q || k.version != nil && (!c.shown || k.fits(q, c, out)):
+		err = k.keepsItsWord(q, c, next)
+	}
+	if err != nil {
+		return q, out, err
+	}
+	return next, out, nil
+}
+
+// keepsItsWord holds a step in which c gave its output against what the type declares.
+func (k *Checker) keepsItsWord(q adt.Value, c *call, next adt.Value) error {
+	switch {
+	case next != q && k.ops[c.op].Kind == adt.PureQuery:
+		return errors.New("it is declared read-only, but it changes the state")
+	case next != q && !c.update:
+		return errors.New("it repeats forever, but it changes the state")
+	case k.version == nil:
+		return nil
+	}
+	before, noBefore := k.version.OfState(q)
+	after, noAfter := k.version.OfState(next)
+	shown, shows, err := k.shownVersion(c)
+	switch err = cmp.Or(noBefore, noAfter, err); {
+	case err != nil:
+		return err
+	case after < before:
+		return fmt.Errorf("it lowers the declared version from %d to %d", before, after)
+	case shows && shown != after:
+		return fmt.Errorf("its output shows the version %d, but the state after it has %d", shown, after)
+	}
+	return nil
+}
+
+func (k *Checker) shownVersion(c *call) (version int64, shows bool, err error) {
+	if k.version == nil || !c.shown || !c.hasOut {
+		return 0, false, nil
+	}
+	return k.version.OfOutput(k.input(c), *c.src.Out())
 }
 
 // fits reports whether out, which c gives in the state q, is what was recorded.
@@ -102,17 +162,25 @@ func (k *Checker) fits(q adt.Value, c *call, out adt.Value) bool {
 		if out == (adt.Value{}) || out == adt.Text("ok") {
 			return true
 		}
-		if len(c.args()) == 1 {
-			recorded = c.args()[0]
-		} else if len(c.args()) > 1 {
-			recorded = adt.List(c.args()...)
-		}
+		recorded = c.echo()
 	}
 	if out == recorded {
 		return true
 	}
 	t, isLoose := k.typ.(loose)
 	return isLoose && t.Returns(q, k.input(c), recorded)
+}
+
+// echo is the value with which a Jepsen client is given the arguments of c.
+func (c *call) echo() adt.Value {
+	switch args := c.args(); len(args) {
+	case 0:
+		return adt.Value{}
+	case 1:
+		return args[0]
+	default:
+		return adt.List(args...)
+	}
 }
 
 // returns checks that c gives its output in the state q.

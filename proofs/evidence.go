@@ -66,6 +66,15 @@ type Witness struct {
 	Views []View
 	// States gives, for ec, the final state of each object by its key.
 	States map[adt.Value]adt.Value
+	// Choices says how a type with choices goes on. Where it says nothing, the checker follows every way.
+	Choices []Choice
+}
+
+// Choice says which of the states that may follow a call does, counting from 0 in the order in which
+// the type lists them. Call counts from 0 too, within a transaction.
+type Choice struct {
+	Event       Event
+	Call, State int
 }
 
 // Last says how one event orders the updates that it sees: as the witness's Order does, except that
@@ -108,6 +117,9 @@ func (w *Witness) renamed(name func(Event) Event) *Witness {
 		return edges
 	}
 	copied := &Witness{Criterion: w.Criterion, Dropped: events(w.Dropped), Causal: edges(w.Causal), Order: events(w.Order), States: w.States}
+	for _, c := range w.Choices {
+		copied.Choices = append(copied.Choices, Choice{name(c.Event), c.Call, c.State})
+	}
 	for _, last := range w.Last {
 		copied.Last = append(copied.Last, Last{name(last.Query), events(last.Updates), last.Later})
 	}

@@ -13,12 +13,19 @@ import (
 
 // savedWitness is Witness with events by name. A relation is a list of paths.
 type savedWitness struct {
-	Dropped []string     `json:"dropped,omitempty"`
-	Causal  [][]string   `json:"causal,omitempty"`
-	Order   []string     `json:"order,omitempty"`
-	Last    []savedLast  `json:"last,omitempty"`
-	Views   []savedView  `json:"views,omitempty"`
-	States  []savedState `json:"states,omitempty"`
+	Dropped []string      `json:"dropped,omitempty"`
+	Causal  [][]string    `json:"causal,omitempty"`
+	Order   []string      `json:"order,omitempty"`
+	Last    []savedLast   `json:"last,omitempty"`
+	Views   []savedView   `json:"views,omitempty"`
+	States  []savedState  `json:"states,omitempty"`
+	Choices []savedChoice `json:"choices,omitempty"`
+}
+
+type savedChoice struct {
+	Event string `json:"event"`
+	Call  int    `json:"call,omitzero"`
+	State int    `json:"state"`
 }
 
 type savedLast struct {
@@ -55,9 +62,9 @@ type saver struct {
 	saved
 }
 
-func (s *saver) needsNewest(does bool) {
+func (s *saver) needs(version int, does bool) {
 	if does {
-		s.Version = newest
+		s.Version = max(s.Version, version)
 	}
 }
 
@@ -75,7 +82,8 @@ func (s *saver) claim(claim Claim) {
 	if known := s.Results[claim.Criterion.String()]; known != nil && known.Witness != nil {
 		return
 	}
-	e := &entry{Verdict: claim.Verdict, Method: claim.Method, Reason: claim.Reason, CoreMinimal: claim.CoreMinimal}
+	e := &entry{Verdict: claim.Verdict, Method: claim.Method, Reason: claim.Reason, CoreMinimal: claim.CoreMinimal, ByVersion: claim.ByVersion}
+	s.needs(3, claim.ByVersion)
 	switch w := claim.Witness; {
 	case w != nil && w.Criterion == claim.Criterion:
 		e.Witness = s.witness(w)
@@ -86,9 +94,9 @@ func (s *saver) claim(claim Claim) {
 		e.Core = s.events(claim.Core)
 	}
 	if claim.Refutation != nil {
-		s.needsNewest(claim.Criterion.Definition().OnlyForever())
+		s.needs(2, claim.Criterion.Definition().OnlyForever())
 		for _, step := range claim.Refutation.Steps {
-			s.needsNewest(!slices.Contains(firstRules, step.Rule) || step.Read != None && !slices.Contains(claim.Core, step.Read))
+			s.needs(2, !slices.Contains(firstRules, step.Rule) || step.Read != None && !slices.Contains(claim.Core, step.Read))
 			e.Refutation = append(e.Refutation, savedStep{step.Rule, s.event(step.From), s.event(step.To), s.event(step.Read), step.Call, step.Because})
 		}
 	}
@@ -128,6 +136,9 @@ func (s *saver) paths(edges []Edge) (paths [][]string) {
 
 func (s *saver) witness(w *Witness) *savedWitness {
 	saved := &savedWitness{Dropped: s.events(w.Dropped), Causal: s.paths(w.Causal), Order: s.events(w.Order)}
+	for _, c := range w.Choices {
+		saved.Choices = append(saved.Choices, savedChoice{s.event(c.Event), c.Call, c.State})
+	}
 	for _, l := range w.Last {
 		saved.Last = append(saved.Last, savedLast{s.event(l.Query), s.events(l.Updates), l.Later})
 	}
@@ -172,7 +183,7 @@ func (r *resolver) edges(paths [][]string) (edges []Edge) {
 }
 
 func (r *resolver) claim(c criterion.Criterion, e *entry) Claim {
-	claim := Claim{Criterion: c, Verdict: e.Verdict, Method: e.Method, Reason: e.Reason, CoreMinimal: e.CoreMinimal}
+	claim := Claim{Criterion: c, Verdict: e.Verdict, Method: e.Method, Reason: e.Reason, CoreMinimal: e.CoreMinimal, ByVersion: e.ByVersion}
 	if e.Witness != nil {
 		claim.Witness = r.witness(c, e.Witness)
 	}
@@ -192,6 +203,9 @@ func (r *resolver) claim(c criterion.Criterion, e *entry) Claim {
 
 func (r *resolver) witness(c criterion.Criterion, saved *savedWitness) *Witness {
 	w := &Witness{Criterion: c, Dropped: r.events(saved.Dropped), Causal: r.edges(saved.Causal), Order: r.events(saved.Order), States: map[adt.Value]adt.Value{}}
+	for _, c := range saved.Choices {
+		w.Choices = append(w.Choices, Choice{r.event(c.Event), c.Call, c.State})
+	}
 	for _, l := range saved.Last {
 		w.Last = append(w.Last, Last{r.event(l.Query), r.events(l.Updates), l.Later})
 	}

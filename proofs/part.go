@@ -21,7 +21,7 @@ func (k *Checker) Showing(c criterion.Criterion, outputs []Event) *Checker {
 	}
 	d, whole := c.Definition(), *k
 	whole.d = nil
-	local := d != nil && d.Local()
+	local := d != nil && d.Local() && !k.choices // with choices, even a hidden call may not fit
 	if local {
 		whole.spans = whole.narrowed()
 	}

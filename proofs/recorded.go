@@ -102,7 +102,7 @@ func (m *machine) refutesRecord() bool {
 		m.err = err
 		return false
 	}
-	r := &replay{Checker: m.Checker, ctx: m.ctx, w: &Witness{Causal: edges}, dropped: make([]bool, m.len())}
+	r := &replay{Checker: m.Checker, w: &Witness{Causal: edges}, dropped: make([]bool, m.len())}
 	for e, ev := range m.events {
 		r.dropped[e] = ev.optional
 	}

@@ -29,7 +29,8 @@ func (k *Checker) search(ctx context.Context, c criterion.Criterion, steps int, 
 	if err != nil {
 		return nil, err
 	}
-	m := newMachine(ctx, k, steps)
+	k.within(ctx)
+	m := newMachine(k, steps)
 	var w *Witness
 	switch {
 	case k.d.Order() == criterion.None:
@@ -52,12 +53,11 @@ func (k *Checker) search(ctx context.Context, c criterion.Criterion, steps int, 
 // machine runs events on the pool of objects for a search, and counts its steps.
 type machine struct {
 	*Checker
-	ctx   context.Context
 	left  int // steps before giving up
 	taken int
 	err   error // the first; after it the search only unwinds
 
-	values []adt.Value // by state
+	values []adt.Value // by state; with choices, each is the list of all that are possible
 	states map[adt.Value]int32
 	inputs []int32 // by call; equal for those that are alike, outputs included
 	memo   map[[2]int32]transition
@@ -71,17 +71,21 @@ type transition struct {
 	fits bool
 }
 
-func newMachine(ctx context.Context, k *Checker, steps int) *machine {
-	m := &machine{Checker: k, ctx: ctx, left: steps, states: map[adt.Value]int32{}, memo: map[[2]int32]transition{}, pool: make([]int32, len(k.keys))}
-	m.intern(k.typ.Initial())
+func newMachine(k *Checker, steps int) *machine {
+	m := &machine{Checker: k, left: steps, states: map[adt.Value]int32{}, memo: map[[2]int32]transition{}, pool: make([]int32, len(k.keys))}
+	if k.choices {
+		m.intern(adt.List(k.typ.Initial()))
+	} else {
+		m.intern(k.typ.Initial())
+	}
 	type input struct {
-		op                       uint16
-		args, out                adt.Value
-		update, shown, succeeded bool
+		op                               uint16
+		args, out                        adt.Value
+		update, shown, succeeded, hasOut bool
 	}
 	numbers := map[input]int32{}
 	for _, c := range k.calls {
-		in := input{c.op, adt.List(c.args()...), k.out(&c), c.update, c.shown, c.succeeded}
+		in := input{c.op, adt.List(c.args()...), k.out(&c), c.update, c.shown, c.succeeded, c.hasOut}
 		if _, known := numbers[in]; !known {
 			numbers[in] = int32(len(numbers))
 		}
@@ -120,9 +124,14 @@ func (m *machine) transit(state, c int32) transition {
 		if m.left > newTransition { // or it is the last few steps, or there is no limit
 			m.left -= newTransition
 		}
-		q := m.values[state]
-		next, out, err := m.step(q, &m.calls[c])
-		t, m.err = transition{m.intern(next), !m.calls[c].shown || m.fits(q, &m.calls[c], out)}, err
+		if q := m.values[state]; m.choices {
+			possible, _ := q.Items()
+			possible, m.err = m.allNext(possible, &m.calls[c], anyState)
+			t = transition{m.intern(adt.List(possible...)), len(possible) > 0}
+		} else {
+			next, out, err := m.step(q, &m.calls[c])
+			t, m.err = transition{m.intern(next), !m.calls[c].shown || m.fits(q, &m.calls[c], out)}, err
+		}
 		m.memo[[2]int32{state, m.inputs[c]}] = t
 	}
 	return t
@@ -164,8 +173,9 @@ func (m *machine) wouldFit(e id, after ...id) bool {
 
 // converged reports whether the pool answers all that repeats forever.
 func (m *machine) converged() bool {
+	defer m.undo(len(m.changes))
 	for e, ev := range m.events {
-		if ev.forever && !m.wouldFit(id(e)) {
+		if ev.forever && !m.run(id(e)) {
 			return false
 		}
 	}

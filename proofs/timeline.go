@@ -128,17 +128,17 @@ func (t *timeline) extend(point int32) bool {
 	t.visited[point] = append(t.visited[point], used)
 	enabled := t.enabled()
 	for _, e := range enabled {
-		if !t.events[e].updates && (!t.counts(e) || t.wouldFit(e)) { // it loses nothing by going now
+		if !t.narrows(e) && (!t.counts(e) || t.wouldFit(e)) { // it loses nothing by going now
 			return t.commit(point, e)
 		}
 	}
 	return slices.ContainsFunc(enabled, func(e id) bool {
 		switch {
-		case !t.events[e].updates:
+		case !t.narrows(e):
 			return false
 		case t.phase[e] == begun:
 			return t.commit(point, e)
-		case t.lockedOut(e) || t.counts(e) && !t.wouldFit(e):
+		case t.lockedOut(e) || (t.counts(e) || t.choices) && !t.wouldFit(e):
 			return false
 		case t.split && t.counts(e):
 			return t.begin(point, e)
@@ -146,6 +146,9 @@ func (t *timeline) extend(point int32) bool {
 		return t.commit(point, e)
 	})
 }
+
+// narrows reports whether e may change the pool. With choices a query does, as it rules out states.
+func (t *timeline) narrows(e id) bool { return t.events[e].updates || t.choices && t.counts(e) }
 
 func subset(a, b string) bool {
 	for i := range len(a) {

@@ -111,13 +111,23 @@ func (k *Checker) violation(ctx context.Context, c *Checked) {
 			return
 		}
 	}
+	if c.ByVersion && k.version == nil {
+		c.Err = Rejection("the violation is said to rest on a version, and the type declares none")
+		return
+	}
 	if c.Refutation != nil {
 		c.Evidence, c.Err = ByRefutation, k.Refutation(ctx, c.Criterion, c.Refutation)
 		c.CoreChecked = !slices.ContainsFunc(c.Refutation.Reads(), func(e Event) bool { return !slices.Contains(c.Core, e) })
 		return
 	}
 	c.Evidence, c.Err = BySearch, k.Core(ctx, c.Criterion, c.Core)
-	c.CoreChecked = c.Err == nil
+	c.CoreChecked, c.ByVersion = c.Err == nil, false
+	if errors.Is(c.Err, ErrTooLarge) {
+		var impasse *Impasse
+		if impasse, c.Err = k.Impasse(ctx, c.Criterion, c.Core); impasse != nil {
+			c.ByVersion = impasse.ByVersion
+		}
+	}
 	if errors.Is(c.Err, ErrTooLarge) {
 		c.Err = k.Around(ctx, c.Criterion, c.Core)
 	}

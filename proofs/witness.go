@@ -13,7 +13,6 @@ import (
 // replay is the check of one witness, whose events go by their ids.
 type replay struct {
 	*Checker
-	ctx     context.Context
 	w       *Witness
 	dropped []bool
 	rank    []int32 // the place of each event in w.Order
@@ -26,6 +25,9 @@ func (k *Checker) Witness(ctx context.Context, w *Witness) error {
 	r, err := k.newReplay(ctx, w)
 	if err != nil {
 		return err
+	}
+	if r.choices {
+		return r.eachChoice()
 	}
 	switch r.d.Order() {
 	case criterion.Shared, criterion.Each, criterion.EachCall:
@@ -43,7 +45,8 @@ func (k *Checker) newReplay(ctx context.Context, w *Witness) (*replay, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &replay{Checker: k, ctx: ctx, dropped: make([]bool, k.len()), twice: k.d.Uses(criterion.RT) || k.d.Total()}
+	k.within(ctx)
+	r := &replay{Checker: k, dropped: make([]bool, k.len()), twice: k.d.Uses(criterion.RT) || k.d.Total()}
 	return r, r.read(w)
 }
 
@@ -53,7 +56,7 @@ func (r *replay) read(w *Witness) error {
 	viewed := order == criterion.EachProcess || order == criterion.EachPast
 	sees := order != criterion.None && !r.d.AsRecorded() && !r.d.Total() && (!viewed || len(r.d.Contains()) > 0)
 	if len(w.Causal) > 0 && !sees || len(w.Order) > 0 && (viewed || order == criterion.None) || len(w.Views) > 0 && !viewed ||
-		len(w.Last) > 0 && order != criterion.Each || len(w.States) > 0 && order != criterion.None {
+		len(w.Last) > 0 && order != criterion.Each || len(w.States) > 0 && order != criterion.None || len(w.Choices) > 0 && !r.choices {
 		return Rejection(fmt.Sprintf("the witness has a part that %s does not allow", w.Criterion))
 	}
 	for _, at := range w.Dropped {

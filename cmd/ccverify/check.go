@@ -185,7 +185,7 @@ func (c *checker) file(file string) (exit, error) {
 func (c *checker) certify(ctx context.Context, m *model.History, results []*decide.Result, opts decide.Options) exit {
 	code := exitOK
 	for _, r := range results {
-		if r.Verdict != criterion.Violated || opts.Backend.Refute == nil {
+		if r.Verdict != criterion.Violated || opts.Backend.Refute == nil || m.Choices {
 			continue
 		}
 		err := r.Prove(ctx, m, opts)

@@ -17,7 +17,7 @@ type Call struct {
 	Start, End int64
 	// Optional is set if it may take effect at any time from its start on, or never.
 	Optional bool
-	// Kind is the same for optional calls that the model treats alike.
+	// Kind is the same only for calls that the model treats alike.
 	Kind int32
 	// Version, if HasVersion is set, is what its output shows the version to have been just after it.
 	Version    int64
@@ -33,13 +33,16 @@ type Model[S any] interface {
 	Hash(q S) uint64
 	// Version gives a number that no step lowers. It is asked only if some call has one.
 	Version(q S) (int64, error)
+	// Passes may report that a call takes the version past a bound, where that is cheaper to learn than its step.
+	Passes(q S, call int32, bound int64) bool
 }
 
 // Impasse is where all orders end.
 type Impasse[S any] struct {
-	// Call is the first to end that cannot be explained together with those that ended before it.
-	Call int32
-	// States are those that were possible at its end, the ones that need the fewest steps first.
+	// Call is the first that cannot be explained. Blocked is the first to end that has no place: that same
+	// call, unless it is only held back by it, as it would pass the version that Call shows.
+	Call, Blocked int32
+	// States are those that were possible at that end, the likeliest first.
 	States []S
 	// Versioned is set if some order was given up because it passed the version of a later output.
 	Versioned bool

@@ -1,9 +1,9 @@
 package audit
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
-	"strings"
 )
 
 // situation is one way for things to stand. Of the open calls, some have changed the state and are
@@ -81,10 +81,17 @@ func (s *situations[S]) covers(old, x *situation[S]) bool {
 	return better
 }
 
-// states lists the distinct ones, those that have spent the fewest optional calls first.
-func (s *situations[S]) states() (states []S) {
+// likeliestFirst takes them all. Those come first that have spent the fewest optional calls, and then that owe the least.
+func (s *situations[S]) likeliestFirst() []situation[S] {
 	all := slices.DeleteFunc(s.takeAll(), func(x situation[S]) bool { return x.covered })
-	slices.SortStableFunc(all, func(a, b situation[S]) int { return a.spent.common(s.optional) - b.spent.common(s.optional) })
+	slices.SortStableFunc(all, func(a, b situation[S]) int {
+		return cmp.Or(a.spent.common(s.optional)-b.spent.common(s.optional), a.owed.common(a.owed)-b.owed.common(b.owed))
+	})
+	return all
+}
+
+// distinct lists the states of what has been taken, each once.
+func (s *situations[S]) distinct(all []situation[S]) (states []S) {
 	for _, x := range all {
 		s.add(situation[S]{state: x.state})
 	}
@@ -92,74 +99,4 @@ func (s *situations[S]) states() (states []S) {
 		states = append(states, x.state)
 	}
 	return states
-}
-
-// set is a set of slots, as a value. Those past the first 64 are bits of a string with no zeros at its end.
-type set struct {
-	low  uint64
-	high string
-}
-
-func (s set) has(slot int32) bool {
-	if slot < 64 {
-		return s.low>>slot&1 != 0
-	}
-	return s.highByte(int(slot/8-8))>>(slot%8)&1 != 0
-}
-
-func (s set) highByte(i int) byte {
-	if i < len(s.high) {
-		return s.high[i]
-	}
-	return 0
-}
-
-func (s set) with(slot int32) set {
-	if slot < 64 {
-		return set{s.low | 1<<slot, s.high}
-	}
-	return s.flipUnless(slot, true)
-}
-
-func (s set) without(slot int32) set {
-	if slot < 64 {
-		return set{s.low &^ (1 << slot), s.high}
-	}
-	return s.flipUnless(slot, false)
-}
-
-func (s set) flipUnless(slot int32, has bool) set {
-	if s.has(slot) == has {
-		return s
-	}
-	high := make([]byte, max(len(s.high), int(slot/8-7)))
-	copy(high, s.high)
-	high[slot/8-8] ^= 1 << (slot % 8)
-	return set{s.low, strings.TrimRight(string(high), "\x00")}
-}
-
-func (s set) within(t set) bool {
-	within := s.low&^t.low == 0
-	for i := 0; i < len(s.high) && within; i++ {
-		within = s.high[i]&^t.highByte(i) == 0
-	}
-	return within
-}
-
-func (s set) common(t set) int {
-	n := bits.OnesCount64(s.low & t.low)
-	for i := range len(s.high) {
-		n += bits.OnesCount8(s.high[i] & t.highByte(i))
-	}
-	return n
-}
-
-func (s set) hashWithout(t set) uint64 {
-	hash := s.low &^ t.low
-	for i := range len(s.high) {
-		if rest := s.high[i] &^ t.highByte(i); rest != 0 {
-			hash = hash*odd + uint64(i)<<8 + uint64(rest)
-		}
-	}
-	return hash
 }

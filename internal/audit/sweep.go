@@ -22,7 +22,7 @@ func Sweep[S any](calls []Call, model Model[S], initial S) (*Impasse[S], error) 
 			}
 		}
 		if !s.end(c) {
-			return &Impasse[S]{Call: c, States: s.states(), Versioned: s.versioned}, nil
+			return s.impasse(c)
 		}
 	}
 	return nil, nil
@@ -36,8 +36,8 @@ type sweep[S any] struct {
 	open         []openCall
 	known, begun int
 	slots        set // those that are taken
-	// bounds gives, for each number of calls begun, the least version that a later one shows.
-	bounds    []int64
+	// lowest gives, for each number of calls begun, the later one that shows the least version, or -1.
+	lowest    []int32
 	stale     []int32
 	versioned bool
 	next      []S
@@ -45,41 +45,26 @@ type sweep[S any] struct {
 }
 
 // openCall has a slot in the sets of a situation, and twin is that of the last optional call of its kind, or -1.
-type openCall struct{ call, slot, twin int32 }
-
-// findBounds leaves out the stale outputs. They would end all orders long before their own turn.
-func (s *sweep[S]) findBounds(starts []int32) {
-	if !slices.ContainsFunc(s.calls, func(c Call) bool { return c.HasVersion }) {
-		return
-	}
-	s.stale, s.bounds = Stale(s.calls), slices.Repeat([]int64{math.MaxInt64}, len(starts)+1)
-	for i, c := range slices.Backward(starts) {
-		s.bounds[i] = min(s.bounds[i+1], s.boundOf(c))
-	}
-}
-
-func (s *sweep[S]) boundOf(c int32) int64 {
-	if !s.calls[c].HasVersion || s.calls[c].Optional || s.stale[c] >= 0 {
-		return math.MaxInt64
-	}
-	return s.calls[c].Version
+type openCall struct {
+	call, slot, twin int32
+	optional         bool
 }
 
 func (s *sweep[S]) start(c int32) {
-	o := openCall{call: c, twin: -1}
+	o := openCall{call: c, twin: -1, optional: s.calls[c].Optional}
 	for s.slots.has(o.slot) {
 		o.slot++
 	}
 	s.slots = s.slots.with(o.slot)
-	if s.calls[c].Optional {
+	if o.optional {
 		s.optional = s.optional.with(o.slot)
 		for _, other := range s.open {
-			if s.calls[other.call].Optional && s.calls[other.call].Kind == s.calls[c].Kind {
+			if other.optional && s.calls[other.call].Kind == s.calls[c].Kind {
 				o.twin = other.slot
 			}
 		}
 	}
-	for i := 0; i < len(s.all) && !s.calls[c].Optional; i++ {
+	for i := 0; i < len(s.all) && !o.optional; i++ {
 		s.all[i].owed = s.all[i].owed.with(o.slot)
 	}
 	s.open = append(s.open, o)
@@ -98,34 +83,36 @@ func (s *sweep[S]) extend(i int) error {
 		from = s.known
 	}
 	s.next, s.movers = s.next[:0], s.movers[:0]
-	if err := s.try(&here, from, len(s.open)); err != nil {
-		return err
-	}
-	if here.owed != s.all[i].owed { // what follows from it now owes less too
-		if err := s.try(&here, 0, from); err != nil {
-			return err
-		}
+	err := s.try(&here, s.open[from:], false, math.MaxInt64)
+	if err == nil && here.owed != s.all[i].owed { // what follows from it now owes less too
+		err, from = s.try(&here, s.open[:from], false, math.MaxInt64), 0
 	}
 	s.all[i].owed = here.owed
-	for k, q := range s.next {
-		slot := s.open[s.movers[k]].slot
-		next := situation[S]{state: q, spent: here.spent.with(slot), owed: here.owed.without(slot)}
-		passes, err := s.passesBound(&next)
-		if err != nil {
-			return err
+	if err == nil && s.optional != (set{}) {
+		var tight int64
+		if tight, err = s.tightBound(&here); err == nil {
+			err = s.try(&here, s.open[from:], true, tight)
 		}
+	}
+	for k := 0; k < len(s.next) && err == nil; k++ {
+		next := situation[S]{state: s.next[k], spent: here.spent.with(s.movers[k]), owed: here.owed.without(s.movers[k])}
+		var passes bool
+		passes, err = s.passesBound(&next)
 		if s.versioned = s.versioned || passes; !passes {
 			s.add(next)
 		}
 	}
-	return nil
+	return err
 }
 
-// try makes some of the open calls in a situation, and lists the other states that they lead to.
-func (s *sweep[S]) try(here *situation[S], from, to int) (err error) {
-	for k := from; k < to; k++ {
-		o := s.open[k]
-		if here.spent.has(o.slot) || o.twin >= 0 && !here.spent.has(o.twin) {
+// try makes the optional ones of some calls in a situation, or else the others, and lists the new states that they lead to.
+func (s *sweep[S]) try(here *situation[S], calls []openCall, optional bool, bound int64) (err error) {
+	for _, o := range calls {
+		if o.optional != optional || here.spent.has(o.slot) || o.twin >= 0 && !here.spent.has(o.twin) {
+			continue
+		}
+		if bound < math.MaxInt64 && s.model.Passes(here.state, o.call, bound) {
+			s.versioned = true
 			continue
 		}
 		kept := len(s.next)
@@ -137,27 +124,12 @@ func (s *sweep[S]) try(here *situation[S], from, to int) (err error) {
 			if s.model.Same(here.state, q) {
 				here.owed = here.owed.without(o.slot)
 			} else {
-				s.next[kept], s.movers, kept = q, append(s.movers, int32(k)), kept+1
+				s.next[kept], s.movers, kept = q, append(s.movers, o.slot), kept+1
 			}
 		}
 		s.next = s.next[:kept]
 	}
 	return nil
-}
-
-// passesBound reports whether the version has passed that of an output that is still to be explained.
-func (s *sweep[S]) passesBound(next *situation[S]) (bool, error) {
-	if s.bounds == nil {
-		return false, nil
-	}
-	bound := s.bounds[s.begun]
-	for _, o := range s.open {
-		if next.owed.has(o.slot) {
-			bound = min(bound, s.boundOf(o.call))
-		}
-	}
-	version, err := s.model.Version(next.state)
-	return version > bound, err
 }
 
 // end keeps the situations in which c has happened. If there are none, it changes nothing and returns false.
@@ -178,4 +150,14 @@ func (s *sweep[S]) end(c int32) bool {
 		}
 	}
 	return true
+}
+
+// impasse describes the end of a call that has happened in no situation.
+func (s *sweep[S]) impasse(c int32) (*Impasse[S], error) {
+	all := s.likeliestFirst()
+	holder, err := s.holder(&all[0], c)
+	if err != nil {
+		return nil, err
+	}
+	return &Impasse[S]{Call: holder, Blocked: c, States: s.distinct(all), Versioned: s.versioned}, nil
 }

@@ -130,7 +130,7 @@ func minimize(suspects []model.ID, try func([]model.ID) (finding.Finding, error)
 // Holds decides c with the default engines, for outputs that may differ from the recorded ones. The
 // checker knows only those, so this is for explanations and never for a verdict.
 func Holds(ctx context.Context, m *model.History, c criterion.Criterion) (bool, error) {
-	d, p := begin(m, Options{Budget: limit.NewBudget(formula.SmallBytes)})
+	d, p := begin(m.Within(ctx), Options{Budget: limit.NewBudget(formula.SmallBytes)})
 	p.Checker = nil
 	o := d.decideOne(ctx, p, c, complete)
 	return o.err == nil && o.Witness != nil, o.err

@@ -48,6 +48,12 @@ func defaults(m *model.History) (always, ifTheyApply []criterion.Criterion) {
 	if m.Builtin.Concurrent {
 		return nil, []criterion.Criterion{criterion.Lin, criterion.SC, criterion.CCv, criterion.WCC}
 	}
+	if m.Choices && !m.HasTransactions() {
+		return nil, []criterion.Criterion{criterion.Lin, criterion.SC}
+	}
+	if m.Choices {
+		return nil, []criterion.Criterion{criterion.Lin, criterion.SC, criterion.Ser}
+	}
 	if !m.HasTransactions() {
 		return Usual, []criterion.Criterion{criterion.CM, criterion.EC, criterion.Lin}
 	}

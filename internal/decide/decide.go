@@ -15,6 +15,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/encode"
 	"github.com/ccverify/ccverify/internal/engine"
+	"github.com/ccverify/ccverify/internal/engine/search"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/spell"
@@ -86,6 +87,10 @@ type Result struct {
 	// Refutation, if the outputs of the core name their sources, is a checked proof of the violation.
 	Refutation *proofs.Refutation
 
+	// Impasse, for a user's type under real time, is where the checker finds that every order ends.
+	Impasse *Impasse
+	// ByVersion is set if the violation rests on the version that the type declares.
+	ByVersion bool
 	// Fault is set, and there is no verdict, if an engine's claim failed its check.
 	Fault error
 
@@ -116,7 +121,7 @@ func (t timeoutError) Error() string {
 // order. When ctx ends, what is undecided is unknown. The error is a fault of the data type or of
 // the solver, which spoils every verdict.
 func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion, opts Options) ([]*Result, error) {
-	d, p := begin(m, opts)
+	d, p := begin(m.Within(ctx), opts)
 	return d.check(ctx, p, criteria)
 }
 
@@ -231,7 +236,11 @@ func begin(m *model.History, opts Options) (*decider, engine.Problem) {
 	if checker == nil {
 		checker = sync.OnceValue(func() *proofs.Checker { return proofs.NewChecker(m.Source) })
 	}
-	return &decider{Options: opts, engines: engines}, engine.Problem{History: m, Checker: checker, Backend: opts.Backend, Budget: opts.Budget, Table: encode.NewTable(m)}
+	d := &decider{Options: opts, engines: engines}
+	if m.Choices {
+		d.engines = []engine.Engine{search.Offers}
+	}
+	return d, engine.Problem{History: m, Checker: checker, Backend: opts.Backend, Budget: opts.Budget, Table: encode.NewTable(m)}
 }
 
 // result completes an outcome: it shrinks a core, and finds the evidence for it.
@@ -263,13 +272,22 @@ func (d *decider) result(ctx context.Context, p engine.Problem, c criterion.Crit
 
 // violation leaves a third of the time for the evidence, since shrinking can take any amount.
 func (d *decider) violation(ctx context.Context, p engine.Problem, r *Result, o outcome) (err error) {
+	shrinker, toShrink := d, p
+	if o.of == r.Criterion || p.Source.Len() <= figureEvents {
+		if err := findImpasse(ctx, p, r, o.Core); err != nil {
+			return err
+		}
+	}
+	if d.isBlackBox(p, r.Criterion) && o.of == r.Criterion {
+		shrinker, toShrink = d.searchingOnly(p)
+	}
 	shrinking := ctx
 	if deadline, has := ctx.Deadline(); has && o.Refutation == nil {
 		var cancel context.CancelFunc
 		shrinking, cancel = context.WithTimeout(ctx, time.Until(deadline)*2/3)
 		defer cancel()
 	}
-	r.Core, r.Minimal, err = d.shrink(shrinking, p, r.Criterion, o)
+	r.Core, r.Minimal, err = shrinker.shrink(shrinking, toShrink, r.Criterion, o)
 	if err != nil {
 		return err
 	}

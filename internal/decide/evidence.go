@@ -72,6 +72,7 @@ func (d *decider) support(ctx context.Context, p engine.Problem, r *Result, o ou
 		return err
 	}
 	r.Confirmed = err == nil
+	r.ByVersion = (r.ByVersion || o.ByVersion) && !r.Confirmed
 	if !r.Confirmed && d.Engine == Exhaustive {
 		w, err := p.Checker().Showing(r.Criterion, core).Search(ctx, r.Criterion, 0)
 		r.Confirmed = w == nil && err == nil
@@ -87,7 +88,7 @@ func (d *decider) support(ctx context.Context, p engine.Problem, r *Result, o ou
 	switch {
 	case r.grounds != nil:
 		r.Evidence = proofs.ByRefutation
-	case r.Confirmed:
+	case r.Confirmed || r.Impasse != nil:
 		r.Evidence = proofs.BySearch
 	default:
 		r.Evidence, err = d.searchAgain(ctx, p, r, o)
@@ -109,7 +110,7 @@ func (d *decider) searchAgain(ctx context.Context, p engine.Problem, r *Result, 
 			return proofs.BySearch, err
 		}
 	}
-	if d.Backend.Refute == nil {
+	if d.Backend.Refute == nil || p.Choices {
 		return proofs.Unchecked, nil
 	}
 	err := r.Prove(ctx, p.History, d.Options)
@@ -211,7 +212,7 @@ func Certificate(m *model.History, results []*Result, finalReads bool) *proofs.C
 		}
 		claims = append(claims, proofs.Claim{
 			Criterion: r.Criterion, Verdict: r.Verdict, Method: r.Method, Reason: r.Reason, Witness: inSource[r.Witness],
-			Core: finding.Positions(m, r.Core), CoreMinimal: r.Minimal, Due: r.Due, Refutation: finding.StepsInSource(m, r.grounds), Formula: r.formula, Proof: r.proof,
+			Core: finding.Positions(m, r.Core), CoreMinimal: r.Minimal, ByVersion: r.ByVersion, Due: r.Due, Refutation: finding.StepsInSource(m, r.grounds), Formula: r.formula, Proof: r.proof,
 		})
 	}
 	return proofs.NewCertificate(m.Source, finalReads, claims)

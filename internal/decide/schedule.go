@@ -52,7 +52,7 @@ func unit(m *model.History) time.Duration {
 
 // schedule lists the tasks that may decide the wanted criteria, the cheapest first.
 func (d *decider) schedule(p engine.Problem, wanted []criterion.Criterion) (tasks []*task) {
-	if d.Engine != SAT && d.Engine != Exhaustive && p.Source.Len() > figureEvents {
+	if d.Engine != SAT && d.Engine != Exhaustive && (p.Source.Len() > figureEvents || p.Choices) {
 		return d.portfolio(p, wanted)
 	}
 	for _, c := range slices.Backward(wanted) {

@@ -38,7 +38,7 @@ type Verified struct {
 // large for the checker, and that a core is minimal. The error is a proofs.Rejection of a certificate
 // that is not about this history at all, or a fault of the data type.
 func Verify(ctx context.Context, m *model.History, saved *proofs.Certificate, opts Options) ([]Verified, error) {
-	d, p := begin(m, opts)
+	d, p := begin(m.Within(ctx), opts)
 	claims, err := p.Checker().Certificate(ctx, saved)
 	if err != nil {
 		return nil, err
@@ -93,6 +93,9 @@ func (d *decider) verifyCore(ctx context.Context, p engine.Problem, claim proofs
 		v.Detail, coreChecked = "its clausal proof was checked, which trusts the encoding", true
 	default:
 		v.Status, v.Detail = Agreed, "it is too large for the checker's searches"
+	}
+	if claim.ByVersion {
+		v.Detail += ", given the version that the type declares"
 	}
 	part := p.Part(c, core)
 	if !coreChecked {

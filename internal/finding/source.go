@@ -10,6 +10,9 @@ import (
 
 func rename(w *proofs.Witness, events func([]id) []id, edges func([]model.Edge) []model.Edge) *proofs.Witness {
 	renamed := &proofs.Witness{Criterion: w.Criterion, Dropped: events(w.Dropped), Causal: edges(w.Causal), Order: events(w.Order), States: w.States}
+	for _, c := range w.Choices {
+		renamed.Choices = append(renamed.Choices, proofs.Choice{Event: events([]id{c.Event})[0], Call: c.Call, State: c.State})
+	}
 	for _, last := range w.Last {
 		renamed.Last = append(renamed.Last, proofs.Last{Query: events([]id{last.Query})[0], Updates: events(last.Updates), Later: last.Later})
 	}

@@ -78,6 +78,8 @@ type Problem struct {
 	Accepts func(State) bool
 	// Foresight, if set, makes one for a frontier at its start. It may return nil.
 	Foresight func(*Frontier) Foresight
+	// Promise, if set, says how near a state comes to giving the outputs of some calls. It only steers.
+	Promise func(q State, calls []ID) int
 }
 
 // Step is a call in an order, and the state that it leaves.
@@ -95,3 +97,21 @@ const (
 	Found                    // see Word
 	Exhausted                // there is no order
 )
+
+// MarkLingering sets Lingers on the calls that are still open when the last one starts, and that have
+// outlasted a row of three others.
+func MarkLingering(calls []Call) {
+	if len(calls) == 0 {
+		return
+	}
+	i := len(calls) - 1
+	last, row := calls[i].Start, 1
+	for since := last; i > 0 && row < 3; {
+		if i--; calls[i].End < since {
+			since, row = calls[i].Start, row+1
+		}
+	}
+	for c := range calls[:i] {
+		calls[c].Lingers = !calls[c].Optional && calls[c].Effect == Unsure && calls[c].End >= last
+	}
+}

@@ -7,6 +7,7 @@ import "slices"
 // No one way of treating the calls of unknown outcome suits every run. If most never took effect,
 // it is best to do without them for as long as possible. If most did, that tries all their subsets, while
 // taking each as soon as it starts goes straight through. So there are two searchers, and they take turns.
+// A version tells how many took effect, and then the lazy one is enough.
 type Search struct {
 	p           Problem
 	lazy, eager *searcher
@@ -90,7 +91,7 @@ func (s *Search) last(word []Step) State {
 
 func (s *Search) whoseTurn() *searcher {
 	s.turns++
-	if s.turns%share != 0 && (s.eager == nil || s.eager.furthest <= s.lazy.furthest) || s.lazy.bits == 0 {
+	if s.turns%share != 0 && (s.eager == nil || s.eager.furthest <= s.lazy.furthest) || s.lazy.bits == 0 || s.lazy.versions != nil {
 		return s.lazy
 	}
 	if s.eager == nil {
@@ -169,3 +170,6 @@ func (s *Search) Bytes() (bytes int) {
 	}
 	return bytes
 }
+
+// Spared reports whether the search that ended took a call as one that may be left out. If it found no order, there is none even so.
+func (s *Search) Spared(c ID) bool { return s.ended != nil && s.ended.spare[c] }

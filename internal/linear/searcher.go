@@ -11,6 +11,7 @@ type searcher struct {
 	*Frontier
 	*Problem
 	foresight Foresight
+	versions  *Versions // the foresight, if it is that
 	penalty   int32
 
 	nodes []node  // the root is 1, and 0 stands for none
@@ -42,6 +43,7 @@ type node struct {
 	tried, triedSpare ID
 	stage             stage
 	quiet             bool // its call was placed with no branch
+	leads             bool // some call has been possible from here
 	filed
 	suspicion
 }
@@ -63,6 +65,7 @@ func newSearcher(p *Problem, lazy bool) *searcher {
 	s := &searcher{Frontier: newFrontier(p, lazy), Problem: p, at: 1, deepest: 1}
 	if p.Foresight != nil {
 		s.foresight = p.Foresight(s.Frontier)
+		s.versions, _ = s.foresight.(*Versions)
 	}
 	if lazy {
 		s.penalty = penalty
@@ -128,7 +131,7 @@ func (s *searcher) begin(at int32) {
 	if c := s.findQuiet(n); c != None {
 		n.stage, n.tried = waiting, c
 		s.push(at)
-		s.add(at, c, n.state, true)
+		s.add(at, Step{c, n.state}, true, 0)
 		return
 	}
 	n.stage, n.tried, n.triedSpare = branching, s.certain(), s.spares()
@@ -152,8 +155,7 @@ func (s *searcher) branch(at int32) {
 		} else {
 			n.tried = c
 		}
-		// Spare calls stay enabled for good, so of two of one kind the first will do.
-		if s.spare[c] && s.twin[c] != None && s.offers(s.twin[c]) || !s.spare[c] && !s.branches(c) {
+		if s.isNeedless(c) || !s.spare[c] && !s.branches(c) {
 			continue
 		}
 		if s.try(at, c) {
@@ -164,10 +166,24 @@ func (s *searcher) branch(at int32) {
 		s.testSuspects(n)
 	}
 	n.stage = closed
-	if !withSpares && s.begun(s.next[s.spares()], horizon) {
-		n.stage, n.score = sparing, n.score-s.penalty
+	switch {
+	case withSpares || !s.begun(s.next[s.spares()], horizon):
+	case !n.leads && s.versions != nil && s.versions.left > 0:
+		s.fillGap(at, horizon)
+	default:
+		n.stage, n.score = sparing, max(n.score-s.penalty, 0)
 		s.push(at)
 	}
+}
+
+// isNeedless reports whether c is spare, and so is an earlier one of its kind. Both stay enabled for good, so that one will do.
+func (s *searcher) isNeedless(c ID) bool {
+	return s.spare[c] && s.twin[c] != None && s.offers(s.twin[c])
+}
+
+// allows reports whether a step is worth taking.
+func (s *searcher) allows(c ID, before, after State) bool {
+	return (after != before || !s.spare[c]) && (s.foresight == nil || !s.foresight.RulesOut(c, before, after))
 }
 
 // try adds the children that a call gives a node. If there is one, the node waits below it.
@@ -179,8 +195,9 @@ func (s *searcher) try(at int32, c ID) bool {
 	}
 	s.push(at)
 	for _, after := range slices.Backward(s.states) {
-		if (after != before || !s.spare[c]) && (s.foresight == nil || !s.foresight.RulesOut(c, before, after)) {
-			s.add(at, c, after, false)
+		if s.allows(c, before, after) {
+			s.nodes[at].leads = true
+			s.add(at, Step{c, after}, false, 0)
 		}
 	}
 	if len(s.nodes) == children {
@@ -190,10 +207,10 @@ func (s *searcher) try(at int32, c ID) bool {
 }
 
 // add gives a node a child, unless that can be no better than one that has been met.
-func (s *searcher) add(at int32, c ID, after State, quiet bool) {
-	parent := &s.nodes[at]
+func (s *searcher) add(at int32, step Step, quiet bool, cost int32) {
+	parent, c := &s.nodes[at], step.Call
 	child := node{
-		placed: parent.placed, parent: at, level: parent.level + 1, score: parent.score, call: c, state: after, quiet: quiet,
+		placed: parent.placed, parent: at, level: parent.level + 1, score: max(parent.score-cost, 0), call: c, state: step.State, quiet: quiet,
 		filed: filed{used: parent.used}, suspicion: s.suspicionAfter(parent, c, quiet),
 	}
 	masks := len(s.masks)

@@ -5,7 +5,8 @@ import (
 	"slices"
 )
 
-// Shown says that just after a call, one of the objects had this version.
+// Shown says that just after a call, one of the objects had this version. Such a call must be neither
+// optional nor lingering, as it holds the others back until it is placed.
 type Shown struct {
 	Call    ID
 	Object  int32
@@ -20,16 +21,19 @@ type Versions struct {
 	of      [][]int32
 	lowest  []int32 // by object, the first entry of shown that is not placed
 	placed  []bool
+	left    int // entries that are not placed
 	objects func(ID) []int32
 	version func(q State, object int32) int64
 	// Blame, if set, hears of each call whose output rules out a step.
 	Blame func(ID)
+	// Passes, if set, is a cheap way to learn that a call would take the version of its one object past a bound.
+	Passes func(q State, call ID, bound int64) bool
 }
 
 // NewVersions returns the foresight at the start of a search of so many calls. It is told the objects
 // that a call may change, and their versions in a state.
 func NewVersions(calls int, shown []Shown, objects func(ID) []int32, version func(q State, object int32) int64) *Versions {
-	v := &Versions{shown: slices.Clone(shown), of: make([][]int32, calls), placed: make([]bool, calls), objects: objects, version: version}
+	v := &Versions{shown: slices.Clone(shown), of: make([][]int32, calls), placed: make([]bool, calls), left: len(shown), objects: objects, version: version}
 	slices.SortStableFunc(v.shown, func(a, b Shown) int {
 		return cmp.Or(cmp.Compare(a.Object, b.Object), cmp.Compare(a.Version, b.Version))
 	})
@@ -44,7 +48,7 @@ func NewVersions(calls int, shown []Shown, objects func(ID) []int32, version fun
 
 // Count implements Foresight.
 func (v *Versions) Count(call ID, change int) {
-	v.placed[call] = change < 0
+	v.placed[call], v.left = change < 0, v.left+change*len(v.of[call])
 	for _, i := range v.of[call] {
 		object := v.shown[i].Object
 		v.lowest[object] = v.firstLeft(min(v.lowest[object], i), object, None)
@@ -59,21 +63,41 @@ func (v *Versions) firstLeft(i, object int32, but ID) int32 {
 	return i
 }
 
+// bound returns the lowest version of an object that an output has yet to show, that of one call aside.
+func (v *Versions) bound(object int32, but ID) (lowest Shown, found bool) {
+	if int(object) >= len(v.lowest) {
+		return lowest, false
+	}
+	i := v.firstLeft(v.lowest[object], object, but)
+	if int(i) == len(v.shown) || v.shown[i].Object != object {
+		return lowest, false
+	}
+	return v.shown[i], true
+}
+
 // RulesOut implements Foresight.
 func (v *Versions) RulesOut(call ID, _, after State) bool {
-	for _, object := range v.objects(call) {
-		if int(object) >= len(v.lowest) {
-			continue
-		}
-		i := v.firstLeft(v.lowest[object], object, call)
-		if int(i) < len(v.shown) && v.shown[i].Object == object && v.version(after, object) > v.shown[i].Version {
-			if v.Blame != nil {
-				v.Blame(v.shown[i].Call)
-			}
-			return true
-		}
+	return slices.ContainsFunc(v.objects(call), func(object int32) bool {
+		lowest, found := v.bound(object, call)
+		return found && v.version(after, object) > lowest.Version && v.blame(lowest)
+	})
+}
+
+// foresees is RulesOut before the step, in a state that is at its bound. Most steps of a long search are such.
+func (v *Versions) foresees(call ID, before State) bool {
+	objects := v.objects(call)
+	if v.Passes == nil || len(objects) > 1 {
+		return false
 	}
-	return false
+	lowest, found := v.bound(objects[0], call)
+	return found && v.version(before, objects[0]) == lowest.Version && v.Passes(before, call, lowest.Version) && v.blame(lowest)
+}
+
+func (v *Versions) blame(s Shown) bool {
+	if v.Blame != nil {
+		v.Blame(s.Call)
+	}
+	return true
 }
 
 // Fallen returns two calls of which the first ends before the second starts, and yet shows a greater

@@ -18,6 +18,8 @@ func (m *History) Applies(c criterion.Criterion) error {
 	switch d := c.Definition(); {
 	case m.Builtin.Concurrent && (!d.BuiltIn() || !slices.Contains([]string{"lin", "sc", "ccv", "wcc"}, c.Source())):
 		why = fmt.Errorf("the outputs of %s depend on who saw whom, and only lin, sc, ccv and wcc say that", m.Type.Name())
+	case m.Choices && (!d.Total() || d.OnlyForever()):
+		why = fmt.Errorf("%s judges outputs and does not say what a call would have returned elsewhere, which only lin, sc and ser do without", m.Type.Name())
 	case d.AsRecorded():
 		_, err := m.Recorded()
 		return err

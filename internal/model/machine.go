@@ -11,12 +11,15 @@ type Machine struct {
 	Err error
 	// Bytes estimates the memory held. It grows with every transition that is new.
 	Bytes int
+	// Runs counts the transitions that the type itself was asked for.
+	Runs int
 
 	m      *History
 	states []adt.Value
 	index  map[adt.Value]State
 	inputs []int32 // equal for events that make the same call
 	steps  map[[2]int32]transition
+	judged map[[2]int32][]State
 }
 
 type transition struct {
@@ -26,15 +29,15 @@ type transition struct {
 
 // Machine returns a new Machine for m.
 func (m *History) Machine() *Machine {
-	mc := &Machine{m: m, index: map[adt.Value]State{}, inputs: make([]int32, m.Len()), steps: map[[2]int32]transition{}}
+	mc := &Machine{m: m, index: map[adt.Value]State{}, inputs: make([]int32, m.Len()), steps: map[[2]int32]transition{}, judged: map[[2]int32][]State{}}
 	mc.Intern(m.Type.Initial())
 	type call struct {
 		op      uint16
 		forever bool // then Step checks that it is pure
 		args    adt.Value
 		// An output that others fit is part of the call, since Step returns it in their place.
-		out       adt.Value
-		succeeded bool
+		out                      adt.Value
+		succeeded, shown, hadOut bool
 	}
 	calls := map[call]int32{}
 	for e, ev := range m.Events {
@@ -44,7 +47,9 @@ func (m *History) Machine() *Machine {
 		} else if len(ev.Args) > 1 {
 			c.args = adt.List(ev.Args...)
 		}
-		if m.FitsLoosely(ID(e)) {
+		if m.Judged(ID(e)) {
+			c.out, c.succeeded, c.shown, c.hadOut = ev.Out, ev.Succeeded, ev.Shown, ev.hadOut
+		} else if m.FitsLoosely(ID(e)) {
 			c.out, c.succeeded = ev.Out, ev.Succeeded
 		}
 		input, known := calls[c]
@@ -75,10 +80,40 @@ func (mc *Machine) Step(q State, e ID) (State, adt.Value) {
 		var next adt.Value
 		next, t.out, mc.Err = mc.m.Step(mc.states[q], e)
 		t.next = mc.Intern(next)
-		mc.steps[key], mc.Bytes = t, mc.Bytes+48
+		mc.steps[key], mc.Bytes, mc.Runs = t, mc.Bytes+48, mc.Runs+1
 	}
 	return t.next, t.out
 }
+
+// Next appends the states that may follow if e gives its output in q, for a type of any kind.
+func (mc *Machine) Next(q State, e ID, states []State) []State {
+	switch ev := &mc.m.Events[e]; {
+	case !ev.Update && !ev.Shown:
+		return append(states, q)
+	case !mc.m.Judged(e):
+		if next, out := mc.Step(q, e); !ev.Shown || out == ev.Out {
+			return append(states, next)
+		}
+		return states
+	}
+	key := [2]int32{int32(q), mc.inputs[e]}
+	next, known := mc.judged[key]
+	if !known && mc.Err == nil {
+		var values []adt.Value
+		values, mc.Err = mc.m.Next(mc.states[q], e)
+		for _, v := range values {
+			next = append(next, mc.Intern(v))
+		}
+		mc.judged[key], mc.Bytes, mc.Runs = next, mc.Bytes+64+4*len(next), mc.Runs+1
+	}
+	return append(states, next...)
+}
+
+// Value returns the state that q numbers.
+func (mc *Machine) Value(q State) adt.Value { return mc.states[q] }
+
+// Input numbers e's call. Events that the type treats alike have the same number.
+func (mc *Machine) Input(e ID) int32 { return mc.inputs[e] }
 
 // Fold applies the updates to q, in order. It is Step for each, but for a long row on a built-in
 // type, where writing out the states on the way would cost more than the memo could save.
@@ -110,6 +145,7 @@ func (mc *Machine) Keep(states []State) {
 	old := mc.states
 	clear(mc.index)
 	clear(mc.steps)
+	clear(mc.judged)
 	mc.states, mc.Bytes = nil, 0
 	mc.Intern(old[0])
 	for i, q := range states {

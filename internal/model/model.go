@@ -6,11 +6,9 @@
 package model
 
 import (
-	"errors"
-	"fmt"
+	"context"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/history"
@@ -48,6 +46,8 @@ type Event struct {
 	Optional bool
 	// Succeeded is set if the output is known only to be a good one. Out then stands for all of those.
 	Succeeded bool
+	// hadOut is set if the output was shown before Showing or Restrict hid it.
+	hadOut bool
 }
 
 // Span is a stretch of real time.
@@ -61,6 +61,8 @@ type History struct {
 	Source  *history.History
 	Type    adt.Type
 	Builtin *builtin.Type
+	// Choices is set if some operation of the type judges its output. Then only Next says what a call does.
+	Choices bool
 	Events  []Event
 	// Keys gives the key of each object. Where the type keeps calls with different arguments apart,
 	// each argument has an object of its own, and several share a key.
@@ -72,7 +74,8 @@ type History struct {
 	// Parent gives, after Restrict, each event's ID in the history that was restricted.
 	Parent []ID
 
-	members   []member // nil if every event of the source is one call
+	ctx       context.Context // see Within
+	members   []member        // nil if every event of the source is one call
 	ops       []adt.Operation
 	predStart []int32
 	preds     []ID
@@ -83,7 +86,7 @@ type History struct {
 
 // Compile builds the model of h. Failed events and queries of unknown outcome have no part in it.
 func Compile(h *history.History) *History {
-	m := &History{Source: h, Type: h.Type(), Builtin: builtin.Of(h.Type()), ops: h.Type().Operations()}
+	m := &History{Source: h, Type: h.Type(), Builtin: builtin.Of(h.Type()), Choices: adt.HasChoices(h.Type()), ops: h.Type().Operations(), ctx: context.Background()}
 	calls := 0
 	for i := range h.Len() {
 		calls += h.View(i).Calls()
@@ -131,6 +134,7 @@ func (m *History) readCall(e *Event, call history.CallView) {
 	kind := m.ops[e.op].Kind
 	e.Args, e.Update = call.Args(), kind != adt.PureQuery && !e.Forever
 	e.Shown = (call.Out() != nil || call.Succeeded()) && !e.Optional && kind != adt.PureUpdate
+	e.hadOut = e.Shown
 	switch {
 	case !e.Shown:
 	case call.Out() != nil:
@@ -274,14 +278,16 @@ func (m *History) Names(events []ID) []string {
 	return names
 }
 
-// Label returns Λ(e) in the paper's notation.
-func (m *History) Label(e ID) notation.Parts {
+// Label returns Λ(e) in the type's own words, or else in the paper's notation.
+func (m *History) Label(e ID) notation.Parts { return m.operation(e).Label(m.Type) }
+
+func (m *History) operation(e ID) notation.Operation {
 	ev := &m.Events[e]
 	op := notation.Operation{Op: m.Op(e), Key: m.Keys[ev.Key], Args: ev.Args, Forever: ev.Forever}
 	if ev.Shown {
 		op.Out = &ev.Out
 	}
-	return op.Parts(m.Type)
+	return op
 }
 
 // Where returns the events that pass the test.
@@ -315,81 +321,3 @@ func (m *History) HasForever() bool { return m.forever }
 
 // HasOptional reports whether some update has an unknown outcome.
 func (m *History) HasOptional() bool { return m.optional }
-
-var acknowledged = adt.Text("ok")
-
-// loose is a type whose outputs may be recorded in several ways, as a script's sets may.
-type loose interface {
-	Returns(q adt.Value, in adt.Input, recorded adt.Value) bool
-}
-
-// FitsLoosely reports whether other outputs than e's own may fit it.
-func (m *History) FitsLoosely(e ID) bool {
-	_, isLoose := m.Type.(loose)
-	return m.Events[e].Succeeded || isLoose && strings.Contains(m.Events[e].Out.String(), "[")
-}
-
-// asRecorded returns e's own output in place of one that fits it.
-func (m *History) asRecorded(q adt.Value, e ID, out adt.Value) adt.Value {
-	ev := &m.Events[e]
-	if m.Builtin.Family != "" || out == ev.Out || !m.FitsLoosely(e) {
-		return out
-	}
-	recorded := ev.Out
-	if ev.Succeeded {
-		recorded = echo(ev.Args)
-	}
-	t, isLoose := m.Type.(loose)
-	if ev.Succeeded && (out == adt.Value{} || out == adt.Bool(true) || out == recorded) || isLoose && t.Returns(q, m.Input(e), recorded) {
-		return ev.Out
-	}
-	return out
-}
-
-// echo returns the value with which a Jepsen client is given these arguments.
-func echo(args []adt.Value) adt.Value {
-	switch len(args) {
-	case 0:
-		return adt.Value{}
-	case 1:
-		return args[0]
-	}
-	return adt.List(args...)
-}
-
-// Step applies e to the state q of its object. An output that fits e's is returned as e's. A type that fails, or breaks its word on
-// what is pure, gives a *history.Error that names the event.
-func (m *History) Step(q adt.Value, e ID) (next, out adt.Value, err error) {
-	ev := &m.Events[e]
-	next, out, err = m.Type.Step(q, m.Input(e))
-	switch {
-	case err != nil:
-	case next != q && m.ops[ev.op].Kind == adt.PureQuery:
-		err = errors.New("it is declared read-only, but it changes the state")
-	case next != q && ev.Forever:
-		err = errors.New("it repeats forever, but it changes the state")
-	case out != adt.Value{} && m.ops[ev.op].Kind == adt.PureUpdate:
-		err = fmt.Errorf("it is declared a pure update, but it returns %s", out)
-	default:
-		return next, m.asRecorded(q, e, out), nil
-	}
-	cause := fmt.Errorf("event %s, %s: %w", m.Name(e), m.Label(e), err)
-	return q, out, &history.Error{File: m.Source.File, Line: m.Source.Event(int(ev.Source)).Line, Cause: cause}
-}
-
-// Fold applies the updates to q, in order.
-func (m *History) Fold(q adt.Value, updates []ID) (_ adt.Value, err error) {
-	if m.Builtin.Family != "" && len(updates) > 2 {
-		inputs := make([]adt.Input, len(updates))
-		for i, u := range updates {
-			inputs[i] = m.Input(u)
-		}
-		return m.Builtin.Fold(q, inputs)
-	}
-	for _, u := range updates {
-		if q, _, err = m.Step(q, u); err != nil {
-			break
-		}
-	}
-	return q, err
-}

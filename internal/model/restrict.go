@@ -22,9 +22,9 @@ func (m *History) Showing(outputs []ID) *History {
 }
 
 // For returns what matters to c when only the given outputs are shown. Unless c is local, that is
-// all of m, and Parent names each event itself.
+// all of m, and Parent names each event itself. So it is with choices, where a hidden call may not fit.
 func (m *History) For(c criterion.Criterion, outputs []ID) *History {
-	if c.Definition().Local() {
+	if c.Definition().Local() && !m.Choices {
 		return m.Restrict(outputs)
 	}
 	whole := m.Showing(outputs)
@@ -124,7 +124,7 @@ func (m *History) Project(keep func(ID) bool) *History {
 
 // part returns an empty history of m's type, with room for so many of its events.
 func (m *History) part(n int) *History {
-	r := &History{Source: m.Source, Type: m.Type, Builtin: m.Builtin, ops: m.ops}
+	r := &History{Source: m.Source, Type: m.Type, Builtin: m.Builtin, Choices: m.Choices, ops: m.ops, ctx: m.ctx}
 	r.Events, r.Parent, r.preds, r.predStart = make([]Event, 0, n), make([]ID, 0, n), make([]ID, 0, n), make([]int32, 1, n+1)
 	if m.members != nil {
 		r.members = make([]member, 0, n)

@@ -2,8 +2,11 @@
 package notation
 
 import (
+	"cmp"
+	"fmt"
 	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/builtin"
@@ -37,6 +40,35 @@ func (o Operation) Parts(t adt.Type) Parts {
 		p.Rest += "/" + Output(t, *o.Out)
 	}
 	return p
+}
+
+// Label is Parts for people to read, and so in the type's own words if it has some.
+func (o Operation) Label(t adt.Type) Parts {
+	p := o.Parts(t)
+	if text := described(t, func(d adt.Describer) string { return d.DescribeCall(adt.Input{Op: o.Op, Args: o.Args}, o.Out) }); text != "" {
+		p.Rest = strings.TrimLeftFunc(text, unicode.IsLetter)
+		p.Op = text[:len(text)-len(p.Rest)]
+	}
+	return p
+}
+
+// State spells one for people to read.
+func State(t adt.Type, q adt.Value) string {
+	return cmp.Or(described(t, func(d adt.Describer) string { return d.DescribeState(q) }), Output(t, q))
+}
+
+// described shows a panic in place of the words, since a verdict does not depend on those.
+func described(t adt.Type, words func(adt.Describer) string) (text string) {
+	d, can := t.(adt.Describer)
+	if !can {
+		return ""
+	}
+	defer func() {
+		if crash := recover(); crash != nil {
+			text = fmt.Sprintf("<the type panics: %v>", crash)
+		}
+	}()
+	return words(d)
 }
 
 func (p Parts) String() string {

@@ -1,10 +1,13 @@
 package script
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"go.starlark.net/starlark"
@@ -24,6 +27,7 @@ var dialect = &syntax.FileOptions{Set: true, While: true, TopLevelControl: true,
 // Starlark reaches no file, network or clock unless it is given a function that does. The one
 // given here replaces range, since list(range(n)) would take a single step for any n.
 var predeclared = starlark.StringDict{
+	"UNKNOWN": unknown{},
 	"range": starlark.NewBuiltin("range", func(thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
 		r, err := starlark.Call(thread, starlark.Universe["range"], args, kwargs)
 		if err == nil && starlark.Len(r) > maxSteps {
@@ -35,34 +39,69 @@ var predeclared = starlark.StringDict{
 
 var errSteps = fmt.Errorf("the script takes more than its budget of %d steps", maxSteps)
 
-func newThread() *starlark.Thread {
-	const stride = 8 // few enough steps that a string which doubles is caught in time
-	var heap int64
-	looked := time.Now()
-	thread := &starlark.Thread{
-		Print: func(*starlark.Thread, string) {},
-		Load: func(*starlark.Thread, string) (starlark.StringDict, error) {
-			return nil, errors.New("a script may not load other files")
-		},
-		OnMaxSteps: func(thread *starlark.Thread) {
-			thread.SetMaxExecutionSteps(thread.Steps + stride)
-			if thread.Steps > maxSteps {
-				thread.Cancel(errSteps.Error())
-			}
-			if time.Since(looked) < time.Millisecond {
-				return
-			}
-			now := limit.Heap()
-			looked = time.Now()
-			if heap == 0 {
-				heap = now
-			} else if now-heap > maxGrowth {
-				thread.Cancel("the script takes more than " + limit.Size(maxGrowth) + " in one call")
-			}
-		},
+// unknown is what an operation that judges its output gets in place of a hidden one.
+type unknown struct{}
+
+func (unknown) String() string        { return "UNKNOWN" }
+func (unknown) Type() string          { return "UNKNOWN" }
+func (unknown) Freeze()               {}
+func (unknown) Truth() starlark.Bool  { return false }
+func (unknown) Hash() (uint32, error) { return 0, nil }
+
+// sandbox is a thread with its limits. It is kept for further calls, unless one has failed.
+type sandbox struct {
+	thread starlark.Thread
+	ctx    context.Context
+	heap   int64
+	looked time.Time
+}
+
+var sandboxes = sync.Pool{New: func() any { return newSandbox() }}
+
+const stride = 8 // few enough steps that a string which doubles is caught in time
+
+func newSandbox() *sandbox {
+	s := &sandbox{}
+	s.thread.Print = func(*starlark.Thread, string) {}
+	s.thread.Load = func(*starlark.Thread, string) (starlark.StringDict, error) {
+		return nil, errors.New("a script may not load other files")
 	}
-	thread.SetMaxExecutionSteps(stride)
-	return thread
+	s.thread.OnMaxSteps = s.watch
+	return s
+}
+
+func (s *sandbox) start(ctx context.Context) *starlark.Thread {
+	s.ctx, s.heap, s.looked, s.thread.Steps = ctx, 0, time.Time{}, 0
+	s.thread.SetMaxExecutionSteps(stride)
+	return &s.thread
+}
+
+func (s *sandbox) watch(thread *starlark.Thread) {
+	thread.SetMaxExecutionSteps(thread.Steps + stride)
+	switch {
+	case thread.Steps > maxSteps:
+		thread.Cancel(errSteps.Error())
+	case s.ctx.Err() != nil:
+		thread.Cancel(context.Cause(s.ctx).Error())
+	case s.looked.IsZero():
+		s.looked = time.Now()
+	case time.Since(s.looked) >= time.Millisecond:
+		now := limit.Heap()
+		s.looked, s.heap = time.Now(), cmp.Or(s.heap, now)
+		if now-s.heap > maxGrowth {
+			thread.Cancel("the script takes more than " + limit.Size(maxGrowth) + " in one call")
+		}
+	}
+}
+
+// invoke calls a function of a script within the limits.
+func invoke(ctx context.Context, f starlark.Value, args starlark.Tuple, named []starlark.Tuple) (starlark.Value, error) {
+	s := sandboxes.Get().(*sandbox)
+	returned, err := starlark.Call(s.start(ctx), f, args, named)
+	if err == nil {
+		sandboxes.Put(s)
+	}
+	return returned, err
 }
 
 // located puts the script's name and line before the message of an error that it raised.

@@ -2,6 +2,7 @@ package search
 
 import (
 	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/linear"
 	"github.com/ccverify/ccverify/internal/model"
 )
 
@@ -16,6 +17,22 @@ type foresight interface {
 	// count notes that e was taken (-1) or put back (+1).
 	count(e model.ID, change int)
 }
+
+// searcher is one search of a box, as a foresight sees it.
+type searcher struct {
+	*box
+	frontier  *linear.Frontier
+	foresight foresight
+}
+
+// RulesOut implements linear.Foresight.
+func (s *searcher) RulesOut(c linear.ID, before, after linear.State) bool {
+	e := s.events[c]
+	return after != before && s.foresight.rulesOut(e, s.stateOf(before, s.m.Events[e].Key))
+}
+
+// Count implements linear.Foresight.
+func (s *searcher) Count(c linear.ID, change int) { s.foresight.count(s.events[c], change) }
 
 func (s *searcher) newForesight() foresight {
 	switch family := s.m.Builtin.Family; {

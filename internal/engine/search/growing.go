@@ -6,13 +6,16 @@ import (
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/linear"
 	"github.com/ccverify/ccverify/internal/model"
 )
 
 // growing linearizes sets that only grow, and never has to go back. An add loses nothing by being
 // taken once no output that lacks its element is left, and must wait until then.
 type growing struct {
-	*frontier
+	*box
+	frontier *linear.Frontier
+	enabled  []linear.ID
 	elements map[member]*element
 	named    [][]*element // by event, the elements in its argument or its output
 	taken    []bool
@@ -43,10 +46,10 @@ func onlyGrows(m *model.History) bool {
 	return true
 }
 
-func newGrowing(f *frontier) *growing {
-	m := f.m
+func newGrowing(b *box) *growing {
+	m := b.m
 	g := &growing{
-		frontier: f, elements: map[member]*element{}, named: make([][]*element, m.Len()), taken: make([]bool, m.Len()),
+		box: b, frontier: linear.NewFrontier(&b.problem), elements: map[member]*element{}, named: make([][]*element, m.Len()), taken: make([]bool, m.Len()),
 		sizes: make([]int, len(m.Keys)), reads: make([]int, len(m.Keys)),
 	}
 	for e, ev := range m.Events {
@@ -99,21 +102,20 @@ func (g *growing) can(e model.ID) bool {
 	}
 }
 
-func (g *growing) next() model.ID {
-	ready, spare := g.enabled()
-	for _, list := range [][]model.ID{ready, spare} {
-		for _, e := range slices.Backward(list) {
-			if g.can(e) {
-				return e
-			}
+func (g *growing) next() linear.ID {
+	g.enabled = g.frontier.Enabled(g.enabled[:0])
+	for _, c := range g.enabled {
+		if g.can(g.events[c]) {
+			return c
 		}
 	}
-	return model.None
+	return linear.None
 }
 
 func (g *growing) linearize(ctx context.Context) (word, core []model.ID, err error) {
 	word = []model.ID{}
-	for e := g.next(); e != model.None; e = g.next() {
+	for c := g.next(); c != linear.None; c = g.next() {
+		e := g.events[c]
 		if ctx.Err() != nil {
 			return nil, nil, context.Cause(ctx)
 		}
@@ -124,17 +126,20 @@ func (g *growing) linearize(ctx context.Context) (word, core []model.ID, err err
 			g.await(e, -1)
 			g.taken[e] = true
 		}
-		g.advance(e)
+		g.frontier.Advance(c)
 		word = append(word, e)
 	}
-	ready, spare := g.enabled()
-	if len(ready) == 0 {
-		ready = slices.DeleteFunc(slices.Clone(g.forever), g.can)
-		if len(ready) == 0 {
+	var stuck []model.ID
+	if g.frontier.Done() {
+		stuck = slices.DeleteFunc(slices.Clone(g.forever), g.can)
+		if len(stuck) == 0 {
 			return word, nil, nil
 		}
 	}
-	return nil, g.blockers(slices.Concat(ready, spare)), nil
+	for _, c := range g.enabled {
+		stuck = append(stuck, g.events[c])
+	}
+	return nil, g.blockers(stuck), nil
 }
 
 // blockers returns, for each event that could come next, the output that forbids it. One of those

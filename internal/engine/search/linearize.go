@@ -7,48 +7,22 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/linear"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/spell"
 )
 
-// searcher is a linearization under construction.
-type searcher struct {
-	*frontier
-	machine   *model.Machine
-	foresight foresight
-
-	states []model.State
-	blamed []bool // outputs that have stopped the search somewhere
-	bit    map[model.ID]int
-
-	points    *vectors
-	visited   map[vector][]mask
-	path      []frame
-	maskBytes int
-}
-
-// mask is a set of events of unknown outcome. It is never changed in place.
-type mask []uint64
-
-// frame is one point of the search: the position in each lane, and the state of each object.
-type frame struct {
-	point  vector
-	used   mask
-	taken  model.ID    // the event that led here
-	before model.State // its object's state before that
-	tried  int32       // choices already explored from here
-}
-
-const exhausted = 1 << 30
-
-// linearizer is a search that can be run a part at a time.
+// linearizer is a search of one history that can be run a part at a time, within the limits.
 type linearizer struct {
 	m       *model.History
 	timed   bool
 	account *limit.Account
-	s       *searcher // nil before the first step
+	box     *box // nil before the first step
+	search  *linear.Search
 
-	steps, drawn, deepest int
+	counted, drawn int
 }
 
 func newLinearizer(m *model.History, timed bool, budget *limit.Budget) *linearizer {
@@ -57,184 +31,118 @@ func newLinearizer(m *model.History, timed bool, budget *limit.Budget) *lineariz
 
 var errTurnOver = errors.New("the search has taken its steps")
 
-// run returns a linearization of m without its endless events and the unknown ones that it does not
-// need. If there is none it returns nil, and the outputs that stood in the way, the last first.
-// After the given number of steps it returns errTurnOver, and may be run again.
-func (l *linearizer) run(ctx context.Context, steps int) (word, core []model.ID, err error) {
+// between is how many steps are taken between two looks at the limits.
+const between = 256
+
+// stepsPerRun is what it costs to ask the type for a transition that the memo lacks.
+const stepsPerRun = 24
+
+// run finds a linearization of m without its endless events and the unknown ones that it does not need,
+// or else the outputs that stood in the way, the last first. After the given number of steps it
+// returns errTurnOver, and may be run again.
+func (l *linearizer) run(ctx context.Context, steps int) (f found, err error) {
 	defer func() {
 		if !errors.Is(err, errTurnOver) {
 			l.account.Close()
 		}
 	}()
-	if l.s == nil {
-		f := newFrontier(anonymous(l.m), l.timed)
-		if f == nil {
-			return nil, []model.ID{}, nil
-		} else if onlyGrows(l.m) {
-			return newGrowing(f).linearize(ctx)
-		}
-		l.s = newSearcher(f)
-		core = l.s.foresight.doomed()
-		if core != nil {
-			return nil, core, nil
+	if l.box == nil {
+		if f, err = l.begin(ctx); l.search == nil {
+			return f, err
 		}
 	}
-	s := l.s
-	for ; len(s.path) > 0 && s.machine.Err == nil; steps-- {
-		if steps == 0 {
-			return nil, nil, errTurnOver
+	b := l.box
+	for b.ctx = ctx; steps > 0; steps -= between {
+		outcome := l.search.Run(between)
+		if err := l.limits(); err != nil {
+			return f, err
 		}
-		if len(s.ready) == 0 && s.path[len(s.path)-1].tried == 0 && s.converged() {
-			word = make([]model.ID, 0, len(s.path))
-			for _, f := range s.path[1:] {
-				word = append(word, f.taken)
+		switch outcome {
+		case linear.Found:
+			return b.spell(l.search.Word()), nil
+		case linear.Exhausted:
+			core := []model.ID{}
+			for e, blamed := range slices.Backward(b.blamed) {
+				if blamed {
+					core = append(core, model.ID(e))
+				}
 			}
-			return word, nil, s.machine.Err
-		}
-		if e := s.choose(); e == model.None {
-			s.back()
-		} else {
-			s.take(e)
-		}
-		if err := l.count(ctx); err != nil {
-			return nil, nil, err
+			return l.violated(core), nil
 		}
 	}
-	core = []model.ID{}
-	for e, blamed := range slices.Backward(s.blamed) {
-		if blamed {
-			core = append(core, model.ID(e))
-		}
-	}
-	return nil, core, s.machine.Err
+	return f, errTurnOver
 }
 
-// count notes a step, and now and then looks at the limits. A script's steps are slow, so there it always does.
-func (l *linearizer) count(ctx context.Context) error {
-	l.steps++
-	l.deepest = max(l.deepest, len(l.s.path)-1)
-	if l.steps%256 != 0 && l.m.Builtin.Family != "" {
-		return nil
+// begin sets up the search, unless what is known of the type settles the matter.
+func (l *linearizer) begin(ctx context.Context) (f found, err error) {
+	b := newBox(anonymous(l.m), l.timed)
+	if b == nil {
+		return found{core: []model.ID{}}, nil
 	}
-	size := 100*(len(l.s.visited)+len(l.s.points.nodes)) + l.s.machine.Bytes + l.s.maskBytes
-	if err := cmp.Or(context.Cause(ctx), l.account.Draw(int64(size-l.drawn))); err != nil {
-		return &limit.Stopped{Cause: err, Reached: fmt.Sprintf("a search ordered at most %d of %d events, in %d steps", l.deepest, l.m.Len(), l.steps)}
+	if onlyGrows(l.m) {
+		f.word, f.core, err = newGrowing(b).linearize(ctx)
+		return f, err
 	}
-	l.drawn = size
+	l.box = b
+	var doomed []model.ID
+	if declared := adt.VersionOf(l.m.Type); declared != nil {
+		b.versions = newVersions(b, declared)
+		doomed, b.problem.Foresight, b.problem.Promise = b.versions.fallen(), b.versions.foresight, b.promise
+	} else if l.m.Builtin.Family != "" {
+		unused := &searcher{box: b}
+		unused.foresight = unused.newForesight()
+		doomed = unused.foresight.doomed()
+		b.problem.Foresight = func(frontier *linear.Frontier) linear.Foresight {
+			s := cmp.Or(unused, &searcher{box: b})
+			if s.frontier, unused = frontier, nil; s.foresight == nil {
+				s.foresight = s.newForesight()
+			}
+			return s
+		}
+	}
+	if doomed != nil || b.machine.Err != nil {
+		return l.violated(doomed), b.machine.Err
+	}
+	l.search = linear.New(b.problem)
+	return f, nil
+}
+
+func (l *linearizer) violated(core []model.ID) found {
+	return found{core: core, byVersion: l.box.versions != nil && l.box.versions.used}
+}
+
+// limits returns the type's error, or that of a limit that has been reached.
+func (l *linearizer) limits() error {
+	b := l.box
+	if b.machine.Err != nil && b.ctx.Err() == nil {
+		return b.machine.Err
+	}
+	size, steps := l.search.Bytes()+b.machine.Bytes, b.steps+stepsPerRun*b.machine.Runs
+	if b.pools != nil {
+		size += 100 * len(b.pools.nodes)
+	}
+	if err := cmp.Or(context.Cause(b.ctx), l.account.Take(steps-l.counted), l.account.Draw(int64(size-l.drawn))); err != nil {
+		return &limit.Stopped{Cause: err, Reached: l.progress()}
+	}
+	l.counted, l.drawn = steps, size
 	return nil
 }
 
-func newSearcher(f *frontier) *searcher {
-	m := f.m
-	s := &searcher{
-		frontier: f, machine: m.Machine(), states: make([]model.State, len(m.Keys)), blamed: make([]bool, m.Len()), bit: map[model.ID]int{},
-		points: newVectors(m.Lanes + len(m.Keys)), visited: map[vector][]mask{},
+// progress says how far the search has got, and names the calls of unknown outcome that it stalls on.
+func (l *linearizer) progress() string {
+	const named = 3
+	placed, open := l.search.Progress()
+	text := fmt.Sprintf("a search ordered at most %d of %d events, in %d steps", placed, len(l.box.events), l.box.steps)
+	if len(open) < named || l.m.Builtin.Family != "" {
+		return text
 	}
-	for i, e := range m.Where(func(e *model.Event) bool { return e.Optional }) {
-		s.bit[e] = i
+	var names []string
+	for _, c := range open[len(open)-named:] {
+		names = append(names, spell.Clip(l.m.Name(l.box.events[c])))
 	}
-	s.foresight = s.newForesight()
-	s.path = []frame{{used: make(mask, (len(s.bit)+63)/64), taken: model.None}}
-	return s
-}
-
-// fits reports whether e would give its output now, and the state that it would leave.
-func (s *searcher) fits(e model.ID) (model.State, bool) {
-	ev := &s.m.Events[e]
-	next, out := s.machine.Step(s.states[ev.Key], e)
-	if ev.Shown && out != ev.Out {
-		s.blamed[e] = true
-		return next, false
+	text += fmt.Sprintf("; %d calls were open there with no end, the latest %s", len(open), spell.List(names, "and"))
+	if l.box.versions == nil {
+		text += "; if the type declared a version, that would bound how many took effect"
 	}
-	return next, true
-}
-
-func (s *searcher) converged() bool {
-	return !slices.ContainsFunc(s.forever, func(e model.ID) bool { _, ok := s.fits(e); return !ok })
-}
-
-// choose returns the next event to try from the current point, or None.
-func (s *searcher) choose() model.ID {
-	top := &s.path[len(s.path)-1]
-	enabled, spare := s.enabled()
-	for i := len(enabled) - 1; i >= 0 && top.tried == 0; i-- {
-		// A query that fits now loses nothing by being taken now.
-		if e := enabled[i]; !s.m.Events[e].Update {
-			if _, ok := s.fits(e); ok {
-				top.tried = exhausted
-				return e
-			}
-		}
-	}
-	for int(top.tried) < len(enabled) {
-		top.tried++
-		if e := enabled[len(enabled)-int(top.tried)]; s.m.Events[e].Update {
-			return e
-		}
-	}
-	for int(top.tried) < len(enabled)+len(spare) {
-		top.tried++
-		i := len(spare) - (int(top.tried) - len(enabled))
-		// Unknown events stay available for good, so of two with one input the first will do.
-		alike := false
-		for _, earlier := range slices.Backward(spare[i+1:]) {
-			alike = s.machine.Alike(earlier, spare[i])
-			if alike {
-				break
-			}
-		}
-		if !alike {
-			return spare[i]
-		}
-	}
-	return model.None
-}
-
-// take moves on by e, unless it does not fit or leads to a point that can be no better than one seen.
-func (s *searcher) take(e model.ID) {
-	ev, top := &s.m.Events[e], s.path[len(s.path)-1]
-	before := s.states[ev.Key]
-	after, ok := s.fits(e)
-	if !ok || ev.Optional && after == before || after != before && s.foresight.rulesOut(e, before) {
-		return
-	}
-	next := frame{point: top.point, used: top.used, taken: e, before: before}
-	if after != before {
-		next.point = s.points.with(next.point, s.m.Lanes+int(ev.Key), int32(after))
-	}
-	if ev.Optional {
-		next.used = slices.Clone(top.used)
-		next.used[s.bit[e]/64] |= 1 << (s.bit[e] % 64)
-		s.maskBytes += 8 * len(next.used)
-	} else {
-		next.point = s.points.with(next.point, int(ev.Lane), ev.Pos)
-	}
-	seen := s.visited[next.point]
-	if slices.ContainsFunc(seen, func(m mask) bool { return m.within(next.used) }) {
-		return
-	}
-	s.visited[next.point] = append(slices.DeleteFunc(seen, next.used.within), next.used)
-	s.states[ev.Key], s.path = after, append(s.path, next)
-	s.foresight.count(e, -1)
-	s.advance(e)
-}
-
-func (s *searcher) back() {
-	top := s.path[len(s.path)-1]
-	s.path = s.path[:len(s.path)-1]
-	if top.taken == model.None {
-		return
-	}
-	s.retreat(top.taken)
-	s.foresight.count(top.taken, 1)
-	s.states[s.m.Events[top.taken].Key] = top.before
-}
-
-func (m mask) within(other mask) bool {
-	for i, word := range m {
-		if word&^other[i] != 0 {
-			return false
-		}
-	}
-	return true
+	return text
 }

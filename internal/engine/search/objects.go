@@ -20,17 +20,17 @@ const turn = 1 << 14
 
 // object is the search of one object.
 type object struct {
-	events     []model.ID
-	search     *linearizer // nil before its first turn
-	word, core []model.ID
-	err        error
+	events []model.ID
+	search *linearizer // nil before its first turn
+	found  found
+	err    error
 }
 
 // eachObject checks lin one object at a time. A violation on one is a violation of the whole. The
 // converse is linearizability's locality, which needs real time to imply the program order.
 //
 // The objects take turns, so that a hard one cannot hide a plain violation on another.
-func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (found finding.Finding, final bool, err error) {
+func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (_ finding.Finding, final bool, err error) {
 	objects := make([]object, len(m.Keys))
 	waiting := make(chan *object, len(objects))
 	for key, events := range m.ByKey(m.Where(func(*model.Event) bool { return true })) {
@@ -47,7 +47,7 @@ func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, bu
 				case o := <-waiting:
 					if !o.takeTurn(turns, m, budget) {
 						waiting <- o
-					} else if o.core != nil {
+					} else if o.found.core != nil {
 						stop()
 					}
 				default:
@@ -57,25 +57,25 @@ func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, bu
 		})
 	}
 	workers.Wait()
-	var words [][]model.ID
+	var all []found
 	for _, o := range objects {
-		if o.core != nil {
-			return finding.Finding{Core: o.core}, true, nil
+		if o.found.core != nil {
+			return o.found.finding(m, c), true, nil
 		}
 		if _, started := errors.AsType[*limit.Stopped](err); !started {
 			err = cmp.Or(o.err, err)
 		}
-		words = append(words, o.word)
+		all = append(all, o.found)
 	}
 	if err != nil {
-		return found, false, err
+		return finding.Finding{}, false, err
 	}
 	for e := range m.Len() {
 		if !endless(m, e, true) && slices.ContainsFunc(m.Preds(e), func(p model.ID) bool { return m.Span(p).End >= m.Span(e).Start }) {
-			return found, false, nil
+			return finding.Finding{}, false, nil
 		}
 	}
-	return finding.Finding{Witness: witness(m, c, words...)}, true, nil
+	return finding.Finding{Witness: witness(m, c, all...)}, true, nil
 }
 
 // takeTurn reports whether the object's search has ended.
@@ -87,13 +87,12 @@ func (o *object) takeTurn(ctx context.Context, m *model.History, budget *limit.B
 	if o.search == nil {
 		o.search = newLinearizer(m.Apart(o.events), true, budget)
 	}
-	word, core, err := o.search.run(ctx, turn)
+	found, err := o.search.run(ctx, turn)
 	if errors.Is(err, errTurnOver) {
 		return false
 	}
-	o.word, o.err = o.search.m.Lift(word), err
-	if word == nil && err == nil {
-		o.core = o.search.m.Lift(core)
+	if o.err = err; err == nil {
+		o.found = found.lift(o.search.m)
 	}
 	o.search = nil
 	return true

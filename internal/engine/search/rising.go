@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ccverify/ccverify/internal/linear"
 	"github.com/ccverify/ccverify/internal/model"
 )
 
@@ -79,10 +80,8 @@ func (r *rising) doomed() []model.ID {
 
 func (r *rising) rulesOut(e model.ID, _ model.State) bool {
 	// Adds commute, so one of unknown outcome can wait until just before a read.
-	if r.m.Events[e].Optional {
-		if ready, _ := r.enabled(); len(ready) > 0 && !slices.ContainsFunc(ready, func(e model.ID) bool { return r.m.Events[e].Shown }) {
-			return true
-		}
+	if r.m.Events[e].Optional && !r.frontier.Done() && !r.frontier.Due(func(c linear.ID) bool { return r.m.Events[r.events[c]].Shown }) {
+		return true
 	}
 	for lowest := range r.reads.first(1) {
 		if r.total+r.amounts[e] > r.amounts[lowest] {

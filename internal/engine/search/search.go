@@ -1,10 +1,8 @@
-// Package search looks for one linearization by a depth-first search, and never goes on twice from
-// the same point: the same events done, and the same state of each object. That is Wing and Gong's
-// search for linearizability, with Lowe's memo.
+// Package search looks for one linearization, by the search of package linear with the pool of objects
+// as its black box. It adds what is known of the type: a foresight, or a declared version.
 //
-// In w(1) r/2 | w(2) it takes w(1), finds that r/2 does not fit yet, takes w(2), and then r/2. Had it
-// begun with w(2) w(1), it would be at a dead end, and go back. It is complete, and suits histories
-// that leave little choice: above all those where real time keeps the frontier narrow.
+// It is complete, and suits histories that leave little choice: above all those where real time keeps
+// the frontier narrow. It is the one engine for a type with choices.
 package search
 
 import (
@@ -22,11 +20,11 @@ import (
 	"github.com/ccverify/ccverify/proofs"
 )
 
-// Offers is an engine.Engine, for single calls and the criteria of one linearization.
+// Offers is an engine.Engine, for the criteria of one linearization.
 func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.Offer) {
 	for _, c := range criteria {
 		d := c.Definition()
-		if !d.Total() || p.HasTransactions() {
+		if !d.Total() || p.HasTransactions() && !p.Choices {
 			continue
 		}
 		offer := engine.Offer{Criterion: c, Method: "search", Cost: engine.Search}
@@ -45,27 +43,58 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (finding.Finding, error) {
 	d := c.Definition()
 	m, timed := m.Under(c), d.Uses(criterion.RT)
-	if timed && len(m.Keys) > 1 {
+	if timed && len(m.Keys) > 1 && !m.HasTransactions() {
 		if found, final, err := eachObject(ctx, m, c, budget); final || err != nil {
 			return found, err
 		}
 	}
-	var word, core []model.ID
+	var f found
 	var err error
 	if d.OnlyForever() && m.Builtin.Commutes {
-		word, core, err = converge(ctx, m, budget)
+		f.word, f.core, err = converge(ctx, m, budget)
 	} else {
-		word, core, err = newLinearizer(m, timed, budget).run(ctx, math.MaxInt)
+		f, err = newLinearizer(m, timed, budget).run(ctx, math.MaxInt)
 	}
-	if word == nil {
-		return finding.Finding{Core: core}, err
+	if err != nil {
+		return finding.Finding{}, err
 	}
-	return finding.Finding{Witness: witness(m, c, word)}, nil
+	return f.finding(m, c), nil
+}
+
+// found is a linearization with its choices or, if word is nil, the outputs that stood in the way of one.
+type found struct {
+	word, core []model.ID
+	choices    []proofs.Choice
+	byVersion  bool
+}
+
+func (f found) finding(m *model.History, c criterion.Criterion) finding.Finding {
+	if f.word == nil {
+		return finding.Finding{Core: f.core, ByVersion: f.byVersion}
+	}
+	return finding.Finding{Witness: witness(m, c, f)}
+}
+
+// lift renames what was found on a part of a history.
+func (f found) lift(part *model.History) found {
+	for i := range f.choices {
+		f.choices[i].Event = part.Parent[f.choices[i].Event]
+	}
+	if f.word == nil {
+		f.core = part.Lift(f.core)
+	} else {
+		f.word = part.Lift(f.word)
+	}
+	return f
 }
 
 // witness joins linearizations that order different events. What none of them has was dropped.
-func witness(m *model.History, c criterion.Criterion, words ...[]model.ID) *proofs.Witness {
+func witness(m *model.History, c criterion.Criterion, all ...found) *proofs.Witness {
 	w := &proofs.Witness{Criterion: c}
+	var words [][]model.ID
+	for _, f := range all {
+		words, w.Choices = append(words, f.word), append(w.Choices, f.choices...)
+	}
 	taken := order.Mark(m, slices.Concat(words...))
 	for e := range m.Len() {
 		if m.Events[e].Optional && !taken[e] {

@@ -41,3 +41,11 @@ func (v *vectors) set(tree vector, depth, i int, value int32) vector {
 	}
 	return id
 }
+
+// at returns entry i.
+func (v *vectors) at(tree vector, i int) int32 {
+	for depth := v.depth; depth >= 0; depth-- {
+		tree = v.nodes[tree][i>>(fanBits*depth)%(1<<fanBits)]
+	}
+	return tree
+}

@@ -141,6 +141,8 @@ func (b *Bounds) Admits(c criterion.Criterion) error {
 	switch {
 	case d == nil:
 		return fmt.Errorf("unknown criterion %q", c)
+	case adt.HasChoices(b.Type):
+		return fmt.Errorf("%s judges its outputs, and so has none to build histories from", b.Type.Name())
 	case d.AsRecorded():
 		return fmt.Errorf("%s as recorded needs hints, which the histories searched do not have", c)
 	case builtin.Of(b.Type).Concurrent && !slices.Contains([]criterion.Criterion{criterion.Lin, criterion.SC, criterion.CCv, criterion.WCC}, c):

@@ -97,7 +97,7 @@ const mostReaders = 12
 // Find names the violation of c that a core shows, with its refutation if it has one. Where no name
 // fits, or ctx ends, the anomaly has none.
 func Find(ctx context.Context, m *model.History, c criterion.Criterion, core []id, r *proofs.Refutation) (a Anomaly) {
-	if len(core) > 0 && len(core) <= mostReaders {
+	if len(core) > 0 && len(core) <= mostReaders && !m.Choices {
 		a = pattern(ctx, m, c, core)
 	}
 	switch {

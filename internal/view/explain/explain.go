@@ -1,7 +1,7 @@
 // Package explain says why a verdict is what it is, in terms of the history's own events.
 //
-// A violation is told in the first of four ways that is open: from what the replicas recorded; by
-// the cycle of its anomaly; by the steps of its refutation; or by what each output forces alone.
+// A violation is told in the first of five ways that is open: from what the replicas recorded; by where
+// every order ends; by the cycle of its anomaly; by the steps of its refutation; or by what each output forces alone.
 package explain
 
 import (
@@ -69,12 +69,15 @@ type teller struct {
 func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
 	ctx, cancel := context.WithTimeout(ctx, allowance)
 	defer cancel()
+	m = m.Within(ctx)
 	t := &teller{ctx: ctx, m: m, c: r.Criterion, d: r.Criterion.Definition(), named: map[id]bool{}, quoted: map[id]bool{}}
 	a := anomaly.Find(ctx, m, r.Criterion, r.Core, r.Refutation)
 	t.Name, t.Phenomenon, t.Summary, t.AsRecorded = a.Name, a.Phenomenon, t.summary(a), t.d.AsRecorded()
 	switch {
 	case t.AsRecorded:
 		t.recorded(r)
+	case r.Impasse != nil:
+		t.impasse(r)
 	case len(r.Core) == 0:
 		t.withoutOutputs()
 	case a.Cycle != nil:
@@ -87,15 +90,22 @@ func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
 		t.derive(r.Core, a.Reads)
 	}
 	core := r.Core[:min(len(r.Core), mostTold)]
-	if len(core) < len(r.Core) {
+	if r.Impasse != nil && len(core) < len(r.Core) { // the impasse says more than some of so many would
+		core = nil
+	} else if len(core) < len(r.Core) {
 		t.say("The core has %d outputs in all; --json lists them.", len(r.Core))
+	}
+	if r.ByVersion {
+		t.say("This rests on the version that the type declares.")
 	}
 	for _, e := range core {
 		t.named[m.First(e)] = true
 	}
 	notes := t.notes(r, core)
 	for _, e := range slices.Sorted(maps.Keys(t.named)) {
-		if m.Events[e].Optional {
+		if r.Impasse != nil && e == r.Impasse.Event {
+			notes[e] = "the first call that cannot be explained"
+		} else if m.Events[e].Optional {
 			notes[e] = "its outcome is unknown"
 		}
 		t.Events = append(t.Events, Event{ID: e, Label: t.label(e), Note: notes[e]})

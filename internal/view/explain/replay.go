@@ -23,9 +23,12 @@ type Replay struct {
 // Replays returns the last few steps of the linearization of each output under a checked witness.
 // Past the given amount of work it goes on only for the outputs that wanted marks.
 func Replays(ctx context.Context, m *model.History, w *proofs.Witness, steps, work int, wanted []bool) (map[model.ID]Replay, error) {
+	m = m.Within(ctx)
 	r := replayer{m: m, w: w, steps: steps, work: work, wanted: wanted, replays: map[id]Replay{}, last: map[id][]id{}}
 	r.sees = func(id, id) bool { return true }
 	switch d := w.Criterion.Definition(); {
+	case m.Choices:
+		return chosenReplays(m, w, steps)
 	case m.Builtin.Concurrent && !d.Total():
 		return nil, nil // no sequence of updates need give such an output
 	case d.Order() == criterion.EachPast:
@@ -62,6 +65,39 @@ func Replays(ctx context.Context, m *model.History, w *proofs.Witness, steps, wo
 		}
 	}
 	return r.replays, r.err
+}
+
+// chosenReplays follows the one linearization of a type with choices, as far as the witness records those.
+func chosenReplays(m *model.History, w *proofs.Witness, steps int) (map[id]Replay, error) {
+	chosen, machine := map[id]int{}, m.Machine()
+	for _, c := range w.Choices {
+		for e := m.First(c.Event); e <= m.Last(c.Event); e++ {
+			if m.Nth(e) == c.Call {
+				chosen[e] = c.State
+			}
+		}
+	}
+	replays, past, pool := map[id]Replay{}, make([]Replay, len(m.Keys)), make([]model.State, len(m.Keys))
+	for _, e := range w.Order {
+		ev, key := &m.Events[e], m.Events[e].Key
+		next := machine.Next(pool[key], e, nil)
+		choice, recorded := chosen[e]
+		if choice >= len(next) || len(next) > 1 && !recorded {
+			break
+		}
+		from := max(len(past[key].Events)-steps, 0)
+		replay := Replay{
+			Earlier: past[key].Earlier || from > 0,
+			Events:  append(slices.Clip(past[key].Events[from:]), e), States: append(slices.Clip(past[key].States[from:]), machine.Value(pool[key])),
+		}
+		if ev.Shown {
+			replays[e] = replay
+		}
+		if ev.Update {
+			past[key], pool[key] = replay, next[choice]
+		}
+	}
+	return replays, machine.Err
 }
 
 type replayer struct {

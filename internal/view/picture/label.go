@@ -22,7 +22,7 @@ func Label(h *history.History, i int) (calls Calls) {
 		if e.Status != history.OK || err == nil && op.Kind == adt.PureUpdate {
 			call.Out = nil
 		}
-		calls = append(calls, notation.Operation{Op: call.Op, Key: call.Key, Args: call.Args, Out: call.Out}.Parts(h.Type()))
+		calls = append(calls, notation.Operation{Op: call.Op, Key: call.Key, Args: call.Args, Out: call.Out}.Label(h.Type()))
 	}
 	calls[len(calls)-1].Forever = e.Forever
 	return calls

@@ -12,7 +12,6 @@ import (
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/notation"
-	"github.com/ccverify/ccverify/internal/script"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/explain"
 	"github.com/ccverify/ccverify/proofs"
@@ -60,6 +59,9 @@ func details(m *model.History, r *decide.Result) (lines []string) {
 func coreLines(m *model.History, r *decide.Result) []string {
 	core := some(r.Core, 8, ", ", func(e model.ID) string { return named(m, e) })
 	lines := []string{"core: " + cmp.Or(core, "empty, as no output is needed")}
+	if r.Impasse != nil && len(r.Core) > 8 {
+		lines = []string{fmt.Sprintf("every order ends at %s; core: %d outputs", named(m, r.Impasse.Event), len(r.Core))}
+	}
 	if !r.Minimal {
 		lines = append(lines, "a limit was reached, so the core may not be minimal")
 	}
@@ -177,10 +179,4 @@ func finalStates(m *model.History, w *proofs.Witness) string {
 	return "final state: " + strings.Join(states, ", ")
 }
 
-func stateText(m *model.History, q adt.Value) string {
-	if _, scripted := m.Type.(*script.Type); scripted {
-		text, _ := q.Text()
-		return spell.Clip(text)
-	}
-	return spell.Clip(notation.Output(m.Type, q))
-}
+func stateText(m *model.History, q adt.Value) string { return spell.Clip(notation.State(m.Type, q)) }

@@ -15,6 +15,7 @@ import (
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
+	"github.com/ccverify/ccverify/internal/view/explain"
 	"github.com/ccverify/ccverify/internal/view/picture"
 	"github.com/ccverify/ccverify/proofs"
 )
@@ -43,6 +44,8 @@ type resultJSON struct {
 	Anomaly       anomaly.Name       `json:"anomaly,omitzero"`
 	Phenomenon    anomaly.Phenomenon `json:"phenomenon,omitzero"`
 	AsRecorded    bool               `json:"as_recorded,omitzero"`
+	Impasse       *impasseJSON       `json:"impasse,omitzero"`
+	ByVersion     bool               `json:"by_version,omitzero"`
 	Due           jsontext.Value     `json:"due,omitzero"`
 	Expected      criterion.Verdict  `json:"expected,omitzero"`
 	Error         string             `json:"error,omitzero"`
@@ -54,11 +57,42 @@ type eventJSON struct {
 	Call string `json:"call"`
 }
 
+type impasseJSON struct {
+	Event  eventJSON   `json:"event"`
+	Count  int         `json:"count"`
+	States []stateJSON `json:"states"`
+}
+
+type stateJSON struct {
+	State string         `json:"state"`
+	Due   jsontext.Value `json:"due,omitzero"`
+}
+
+func eventOf(m *model.History, e model.ID) eventJSON {
+	return eventJSON{m.Name(e), m.Line(e), picture.Label(m.Source, int(m.Events[e].Source)).String()}
+}
+
+func impasseOf(ctx context.Context, m *model.History, at *decide.Impasse) *impasseJSON {
+	const most = 100
+	impasse := &impasseJSON{Event: eventOf(m, at.Event), Count: len(at.States)}
+	for _, answer := range explain.Answers(ctx, m, at, most) {
+		state := stateJSON{State: answer.State}
+		if answer.Due != nil {
+			state.Due = jsontext.Value(answer.Due.String())
+		}
+		impasse.States = append(impasse.States, state)
+	}
+	return impasse
+}
+
 func (entry *resultJSON) addViolation(ctx context.Context, m *model.History, r *decide.Result) {
 	entry.Core, entry.CoreMinimal, entry.CoreConfirmed = m.Names(r.Core), &r.Minimal, &r.Confirmed
 	entry.CoreEvents = []eventJSON{}
 	for _, e := range r.Core {
-		entry.CoreEvents = append(entry.CoreEvents, eventJSON{m.Name(e), m.Line(e), picture.Label(m.Source, int(m.Events[e].Source)).String()})
+		entry.CoreEvents = append(entry.CoreEvents, eventOf(m, e))
+	}
+	if entry.ByVersion = r.ByVersion; r.Impasse != nil {
+		entry.Impasse = impasseOf(ctx, m, r.Impasse)
 	}
 	found := anomaly.Find(ctx, m, r.Criterion, r.Core, r.Refutation)
 	entry.Anomaly, entry.Phenomenon = found.Name, found.Phenomenon

@@ -51,6 +51,8 @@ type pageEvent struct {
 	Failed bool     `json:"failed,omitzero"`
 	Update bool     `json:"update,omitzero"`
 	Keys   []int    `json:"keys"`
+	// The times are exact, which a script's numbers are not. Porcupine's page has them under these names too.
+	OriginalStart, OriginalEnd *int64 `json:",omitzero,string"`
 }
 
 type pageAnnotation struct {
@@ -120,6 +122,7 @@ func (p *pageData) addEvents() {
 			}
 			event.Keys = append(event.Keys, keys[name])
 		}
+		event.OriginalStart, event.OriginalEnd = e.Start, e.End
 		event.Update = picture.Updates(h, i)
 		p.Events = append(p.Events, event)
 	}

@@ -1,0 +1,66 @@
+package decide
+
+import (
+	"context"
+
+	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/engine"
+	"github.com/ccverify/ccverify/internal/engine/search"
+	"github.com/ccverify/ccverify/internal/finding"
+	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/proofs"
+)
+
+// Impasse is a proofs.Impasse in the terms of the model.
+type Impasse struct {
+	Event, Blocked, Newer model.ID
+	States                []adt.Value
+}
+
+// isBlackBox reports whether only the search can be expected to decide c, on a type of which nothing is known.
+func (d *decider) isBlackBox(p engine.Problem, c criterion.Criterion) bool {
+	timed := c.Definition().Total() && c.Definition().Uses(criterion.RT) && !p.HasTransactions()
+	return d.Engine != SAT && d.Engine != Exhaustive && (p.Choices || p.Builtin.Family == "" && timed && p.Source.Len() > figureEvents)
+}
+
+// Each output that is hidden widens the search of a black box, so the last trials of a core may never
+// end. All of them together get so many of the search's steps, which is about a second.
+const (
+	stepsToShrink = 2_000_000
+	stepsPerEvent = 200
+)
+
+// searchingOnly returns what shrinks the cores of a black box.
+func (d *decider) searchingOnly(p engine.Problem) (*decider, engine.Problem) {
+	only := *d
+	only.engines = []engine.Engine{search.Offers}
+	p.Budget = p.Budget.Allowing(stepsToShrink + stepsPerEvent*int64(p.Len()))
+	return &only, p
+}
+
+// findImpasse has the checker look for where all orders end. On a long history that is its only
+// evidence, and on any it is the plainest explanation.
+func findImpasse(ctx context.Context, p engine.Problem, r *Result, core []model.ID) error {
+	found, err := p.Checker().Impasse(ctx, r.Criterion, finding.Positions(p.History, core))
+	if found == nil {
+		if IsFatal(err) {
+			return err
+		}
+		return nil
+	}
+	first := finding.Index(p.History)
+	r.Impasse, r.ByVersion = &Impasse{Event: first[found.Event], Blocked: first[found.Blocked], Newer: model.None, States: found.States}, found.ByVersion
+	if found.Newer != proofs.None {
+		r.Impasse.Newer = first[found.Newer]
+	}
+	return nil
+}
+
+// Shrink makes the core of a violation that has been checked minimal, as far as its steps allow.
+func Shrink(ctx context.Context, m *model.History, r *Result) (err error) {
+	d, p := begin(m.Within(ctx), Options{})
+	d, p = d.searchingOnly(p)
+	r.Core, r.Minimal, err = d.shrink(ctx, p, r.Criterion, outcome{Finding: finding.Finding{Core: r.Core}, of: r.Criterion})
+	return err
+}
