@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/maphash"
 	"math/bits"
+	"slices"
 	"unsafe"
 )
 
@@ -19,9 +20,15 @@ type machine struct {
 	err  error
 
 	states []state
-	steps  table // from a state and an operation to one more than the next state, or to -1
+	// The result of a step is one more than the next state, or -1. The first few from each state lie
+	// together in near, which spares most misses of the cache, and the others in far.
+	near   [][8]edge
+	far    table
 	byHash table // to one more than the last state of that hash
 }
+
+// edge has one more than the number of its operation, so that the zero value is a free one.
+type edge struct{ op, result int32 }
 
 type state struct {
 	value any
@@ -33,14 +40,16 @@ type state struct {
 }
 
 func newMachine(ctx context.Context, model *Model, ops []Operation) *machine {
-	m := &machine{model: model, ctx: ctx, ops: ops, states: make([]state, 0, 2+len(ops)/2)}
-	m.steps.reserve(len(ops))
-	return m
+	room := 2 + len(ops)/2
+	return &machine{model: model, ctx: ctx, ops: ops, states: make([]state, 0, room), near: make([][8]edge, 0, room)}
 }
 
 func (m *machine) add(value any) int32 {
 	q := int32(len(m.states))
-	m.states = append(m.states, state{value: value, same: q, chain: -1})
+	if int(q) == cap(m.states) { // append grows a long slice by too little
+		m.states, m.near = slices.Grow(m.states, int(q)), slices.Grow(m.near, int(q))
+	}
+	m.states, m.near = append(m.states, state{value: value, same: q, chain: -1}), append(m.near, [8]edge{})
 	return q
 }
 
@@ -56,11 +65,12 @@ func (m *machine) value(q int32) any { return m.states[m.find(q)].value }
 // Step implements linear.Machine.
 func (m *machine) Step(q, op int32, states []int32) []int32 {
 	from := m.find(q)
-	slot := m.steps.slot(uint64(from)<<32 | uint64(op))
-	if *slot == 0 {
-		*slot = m.run(from, op)
+	result := *m.result(from, op)
+	if result == 0 {
+		result = m.run(from, op)
+		*m.result(from, op) = result
 	}
-	switch next := *slot - 1; {
+	switch next := result - 1; {
 	case next < 0:
 		return states
 	case next == from:
@@ -70,7 +80,18 @@ func (m *machine) Step(q, op int32, states []int32) []int32 {
 	}
 }
 
-// run returns the entry of steps, or 0 once the work has ended.
+func (m *machine) result(q, op int32) *int32 {
+	near := &m.near[q]
+	for i := range int32(len(near)) {
+		if e := &near[(op+i)&int32(len(near)-1)]; e.op == op+1 || e.op == 0 {
+			e.op = op + 1
+			return &e.result
+		}
+	}
+	return m.far.slot(uint64(q)<<32 | uint64(op))
+}
+
+// run returns the result of a step, or 0 once the work has ended.
 func (m *machine) run(q, i int32) int32 {
 	if m.err != nil {
 		return 0

@@ -40,6 +40,6 @@ func (s *searcher) fillGap(at int32, horizon int64) {
 		slices.SortStableFunc(fillers, func(a, b ranked) int { return a.promise - b.promise })
 	}
 	for i, filler := range fillers {
-		s.add(at, filler.Step, false, min(int32(len(fillers)-i), s.penalty))
+		s.add(at, filler.Step, false, min(int32(len(fillers)-i), mostPenalty))
 	}
 }

@@ -10,7 +10,10 @@
 //   - A Foresight, such as that of a declared version, ends a path long before an output would.
 package linear
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // ID numbers a call, and State a state of the Machine.
 type (
@@ -81,6 +84,8 @@ type Problem struct {
 	// Promise, if set, says how near a state comes to giving the outputs of some calls. It only steers.
 	Promise func(q State, calls []ID) int
 }
+
+func (p *Problem) precedes(a, b ID) bool { return p.Preds != nil && slices.Contains(p.Preds(b), a) }
 
 // Step is a call in an order, and the state that it leaves.
 type Step struct {

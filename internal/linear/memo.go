@@ -61,8 +61,8 @@ func (m *memo) within(a, b int32) bool {
 
 func (m *memo) bucket(hash uint32) *int32 { return &m.buckets[hash&uint32(len(m.buckets)-1)] }
 
-// isCovered reports whether some node is as good as n. If not, it says where to file n.
-func (s *searcher) isCovered(n *node) bool {
+// covering returns a node that is as good as n. If there is none it returns 0, and says where to file n.
+func (s *searcher) covering(n *node) int32 {
 	n.hash = uint32(n.placed[0])
 	at := *s.bucket(n.hash)
 	for at != 0 && (!s.nodes[at].first || s.nodes[at].placed != n.placed) {
@@ -70,20 +70,20 @@ func (s *searcher) isCovered(n *node) bool {
 	}
 	if at == 0 {
 		n.first = true
-		return false
+		return 0
 	}
 	first := &s.nodes[at]
 	hash := s.Machine.Hash(n.state)
 	if hash == s.Machine.Hash(first.state) && s.covers(first, n) {
-		return true
+		return at
 	}
 	n.hash = uint32(scramble(n.placed[0] ^ hash))
 	for at := *s.bucket(n.hash); at != 0; at = s.nodes[at].chain {
 		if other := &s.nodes[at]; other.hash == n.hash && other.placed == n.placed && s.covers(other, n) {
-			return true
+			return at
 		}
 	}
-	return false
+	return 0
 }
 
 // covers compares two nodes of one set of calls. To have more of the spare calls left is never worse,

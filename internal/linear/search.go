@@ -103,11 +103,11 @@ func (s *Search) whoseTurn() *searcher {
 	return s.eager
 }
 
-// complete adds the lingering calls to what a searcher has found. Those that do not fit there are
+// complete adds the lingering calls to what a searcher has found. Those that fit nowhere are
 // taken to linger no more, and the lazy searcher starts again.
 func (s *Search) complete(found *searcher) bool {
 	s.word = s.greedily(found.Frontier, found.path(found.at))
-	misfits := slices.DeleteFunc(found.Enabled(nil), func(c ID) bool { return s.p.Calls[c].Optional })
+	misfits := slices.DeleteFunc(found.Enabled(nil), func(c ID) bool { return s.p.Calls[c].Optional || s.insertQuietly(c) })
 	if len(misfits) == 0 {
 		return true
 	}
@@ -116,6 +116,21 @@ func (s *Search) complete(found *searcher) bool {
 		s.p.Calls[c].Lingers = false
 	}
 	s.lazy = newSearcher(&s.p, true)
+	return false
+}
+
+// insertQuietly puts a lingering call into the word where it fits and leaves the state alone, if there is such a place.
+func (s *Search) insertQuietly(c ID) bool {
+	for i := len(s.word); i > 0; i-- {
+		if last := s.word[i-1].Call; s.p.Calls[last].End < s.p.Calls[c].Start || s.p.precedes(last, c) {
+			break
+		}
+		q := s.last(s.word[:i-1])
+		if states := s.p.Machine.Step(q, c, nil); len(states) > 0 && s.p.Machine.Same(q, states[0]) {
+			s.word = slices.Insert(s.word, i-1, Step{c, q})
+			return true
+		}
+	}
 	return false
 }
 

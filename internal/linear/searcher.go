@@ -1,18 +1,22 @@
 package linear
 
-import "slices"
+import (
+	"slices"
+)
 
 // searcher grows a tree of beginnings of orders, and always goes on from the one with the best score.
-// Each call that had to be placed scores one, so without spare calls that is a depth-first search.
+// Each call that is placed in its turn scores one. An eager searcher knows no more than that, so it goes
+// depth first, and takes all calls by their starts.
 //
-// For a lazy searcher each spare call costs a penalty. So at a dead end it first tries other orders of
-// the last few dozen calls, then one spare call among those, then two, and so on.
+// A lazy one takes the call that ends first, since most systems answer as soon as they have acted. It
+// pays a little to take another before that, and much for a spare one. So at a dead end it tries the
+// orders that differ least: among the last few calls, then with one spare call, then with two, and so on.
 type searcher struct {
 	*Frontier
 	*Problem
 	foresight Foresight
 	versions  *Versions // the foresight, if it is that
-	penalty   int32
+	lazy      bool
 
 	nodes []node  // the root is 1, and 0 stands for none
 	at    int32   // the node that the frontier stands at
@@ -25,12 +29,18 @@ type searcher struct {
 
 	memo
 	quietCalls
-	twin   []ID // of a spare call, the one before it that is of its kind
+	twin   []ID    // of a spare call, the one before it that is of its kind
+	hidAt  []int32 // by call, the best score from which hide has been tried
 	states []State
 	route  []int32
 }
 
-const penalty = 32
+// What a lazy searcher pays for a call out of turn and, for each spare call that is open, for taking one.
+const (
+	haste       = 4
+	perSpare    = 2
+	mostPenalty = 32
+)
 
 // node is a beginning of an order: that of its parent, and one call.
 type node struct {
@@ -56,23 +66,21 @@ type stage uint8
 const (
 	fresh     stage = iota // look for a quiet call
 	waiting                // it has led on by the quiet call in tried, and by no other
-	branching              // try each call
+	branching              // try each call or, if that is to be paid for, the one that ends first
+	hastening              // try the others
 	sparing                // try each spare call, which a lazy searcher has put off
 	closed
 )
 
 func newSearcher(p *Problem, lazy bool) *searcher {
-	s := &searcher{Frontier: newFrontier(p, lazy), Problem: p, at: 1, deepest: 1}
+	s := &searcher{Frontier: newFrontier(p, lazy), Problem: p, lazy: lazy, at: 1, deepest: 1}
 	if p.Foresight != nil {
 		s.foresight = p.Foresight(s.Frontier)
 		s.versions, _ = s.foresight.(*Versions)
 	}
-	if lazy {
-		s.penalty = penalty
-	}
 	n := len(p.Calls)
-	ids := make([]ID, 3*n)
-	s.twin, s.bit, s.parked, s.moves = ids[:n], ids[n:2*n], ids[2*n:], make([]bool, n)
+	ids := make([]ID, 4*n)
+	s.twin, s.bit, s.parked, s.hidAt, s.moves = ids[:n], ids[n:2*n], ids[2*n:3*n], ids[3*n:], make([]bool, n)
 	for c := range ID(n) { // parked holds, meanwhile, one more than the last call of each kind
 		if kind := p.Calls[c].Kind; s.spare[c] {
 			s.twin[c], s.parked[kind] = s.parked[kind]-1, c+1
@@ -81,7 +89,7 @@ func newSearcher(p *Problem, lazy bool) *searcher {
 	}
 	clear(s.parked)
 	s.masks = make([]uint64, (s.bits+63)/64)
-	score := s.penalty * (s.bits + 1)
+	score := mostPenalty*(s.bits+1) + haste*s.left
 	s.queue = make([]int32, score+s.left+1)
 	s.nodes = append(make([]node, 1, 2+n), node{call: None, state: p.Initial, score: score, suspicion: suspicion{latest: None, lasting: None}})
 	s.admit(&s.nodes[1])
@@ -138,42 +146,79 @@ func (s *searcher) begin(at int32) {
 	s.branch(at)
 }
 
-// branch tries calls from a node, in the order of their starts, until one leads somewhere new.
+// untried returns the next call to try from a node in its stage, or None.
+func (s *searcher) untried(n *node, horizon int64) ID {
+	if s.lazy && n.stage != sparing {
+		next := None
+		for c := s.next[s.certain()]; s.begun(c, horizon); c = s.next[c] {
+			if (n.tried == s.certain() || s.endsBefore(n.tried, c)) && (next == None || s.endsBefore(c, next)) {
+				next = c
+			}
+		}
+		if next == None || n.stage == branching && n.tried != s.certain() && horizon != Never {
+			return None
+		}
+		n.tried = next
+		return next
+	}
+	c := s.next[n.triedSpare]
+	if !s.lazy {
+		c = min(c, s.next[n.tried])
+	}
+	switch {
+	case !s.begun(c, horizon):
+		return None
+	case s.spare[c]:
+		n.triedSpare = c
+	default:
+		n.tried = c
+	}
+	return c
+}
+
+func (s *searcher) endsBefore(a, b ID) bool {
+	return s.Calls[a].End < s.Calls[b].End || s.Calls[a].End == s.Calls[b].End && a < b
+}
+
+// branch tries calls from a node until one leads somewhere new. When a stage has none left, the node waits for the next.
 func (s *searcher) branch(at int32) {
 	horizon, n := s.horizon(), &s.nodes[at]
-	withSpares := n.stage == sparing || s.penalty == 0
-	for {
-		c, spare := s.next[n.tried], s.next[n.triedSpare]
-		if withSpares && spare < c {
-			c = spare
-		}
-		if !s.begun(c, horizon) {
-			break
-		}
-		if s.spare[c] {
-			n.triedSpare = c
-		} else {
-			n.tried = c
-		}
-		if s.isNeedless(c) || !s.spare[c] && !s.branches(c) {
-			continue
-		}
-		if s.try(at, c) {
+	for c := s.untried(n, horizon); c != None; c = s.untried(n, horizon) {
+		if (s.spare[c] && !s.isNeedless(c) || !s.spare[c] && s.branches(c)) && s.try(at, c) {
 			return
 		}
 	}
 	if n.stage == branching {
 		s.testSuspects(n)
 	}
-	n.stage = closed
 	switch {
-	case withSpares || !s.begun(s.next[s.spares()], horizon):
+	case n.stage == branching && s.lazy && horizon != Never:
+		s.putOff(at, hastening, haste)
+		if n.leads {
+			s.hide(at, n.tried)
+		}
+	case n.stage == sparing || !s.lazy || !s.begun(s.next[s.spares()], horizon):
+		n.stage = closed
 	case !n.leads && s.versions != nil && s.versions.left > 0:
+		n.stage = closed
 		s.fillGap(at, horizon)
 	default:
-		n.stage, n.score = sparing, max(n.score-s.penalty, 0)
-		s.push(at)
+		s.putOff(at, sparing, s.penalty(horizon))
 	}
+}
+
+// penalty grows with the number of spare calls that are open, as so does the work that each one multiplies.
+func (s *searcher) penalty(horizon int64) (cost int32) {
+	for c := s.next[s.spares()]; s.begun(c, horizon) && cost < mostPenalty; c = s.next[c] {
+		cost += perSpare
+	}
+	return min(cost, mostPenalty)
+}
+
+func (s *searcher) putOff(at int32, next stage, cost int32) {
+	n := &s.nodes[at]
+	n.stage, n.score = next, max(n.score-cost, 0)
+	s.push(at)
 }
 
 // isNeedless reports whether c is spare, and so is an earlier one of its kind. Both stay enabled for good, so that one will do.
@@ -206,8 +251,8 @@ func (s *searcher) try(at int32, c ID) bool {
 	return len(s.nodes) > children
 }
 
-// add gives a node a child, unless that can be no better than one that has been met.
-func (s *searcher) add(at int32, step Step, quiet bool, cost int32) {
+// add gives a node a child and returns it, or else returns a node that has been met and is as good.
+func (s *searcher) add(at int32, step Step, quiet bool, cost int32) int32 {
 	parent, c := &s.nodes[at], step.Call
 	child := node{
 		placed: parent.placed, parent: at, level: parent.level + 1, score: max(parent.score-cost, 0), call: c, state: step.State, quiet: quiet,
@@ -219,9 +264,9 @@ func (s *searcher) add(at int32, step Step, quiet bool, cost int32) {
 	} else {
 		child.placed, child.score = child.placed.with(c), child.score+1
 	}
-	if s.isCovered(&child) {
+	if other := s.covering(&child); other != 0 {
 		s.masks = s.masks[:masks]
-		return
+		return other
 	}
 	if len(s.nodes) == cap(s.nodes) { // append grows a long slice by too little
 		s.nodes = slices.Grow(s.nodes, len(s.nodes))
@@ -229,6 +274,7 @@ func (s *searcher) add(at int32, step Step, quiet bool, cost int32) {
 	s.nodes = append(s.nodes, child)
 	s.admit(&s.nodes[len(s.nodes)-1])
 	s.push(int32(len(s.nodes) - 1))
+	return int32(len(s.nodes) - 1)
 }
 
 // goTo moves the frontier to another node, by way of their last common ancestor.
