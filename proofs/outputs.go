@@ -16,6 +16,7 @@ type object struct {
 	updates []int32 // its calls, in that order; a place is an index into this
 	placed  int     // how many of them come before the event at hand
 	known   []prefix
+	inside  contents
 	lanes   []laneRun
 	kinds   []kindRun
 	seenBy  map[int32][]int32 // by lane, the places that its events have been said to see so far
@@ -265,11 +266,14 @@ func (x *explainer) through(o *object, rank int32) int {
 
 // returnsAfter checks c after a prefix of the updates, the word, and the earlier calls of its event.
 func (x *explainer) returnsAfter(length int, c int32, o *object) error {
+	x.word = x.appendEarlier(x.word, c)
+	if len(x.word) == 0 && length >= o.inside.updates && x.isContainer() {
+		return x.returns(x.exposed(&o.inside, o.updates[:length]), &x.calls[c])
+	}
 	q, err := x.stateAfter(length, o)
 	if err != nil {
 		return err
 	}
-	x.word = x.appendEarlier(x.word, c)
 	q, err = x.fold(q, x.word)
 	if err != nil {
 		return err
