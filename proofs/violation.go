@@ -21,6 +21,9 @@ const (
 // Rejection if they can all be explained, and ErrTooLarge unless it is quickly done.
 func (k *Checker) Core(ctx context.Context, c criterion.Criterion, core []Event) error {
 	part, steps := k.Showing(c, core), stepsOnACore
+	if part.outOfTurn(c) {
+		return nil
+	}
 	d := c.Definition()
 	easy := d != nil && (d.AsRecorded() || d.Order() == criterion.None || d.OnlyForever() && k.builtIn != nil && k.builtIn.UpdatesCommute())
 	if part.len() > mostAroundACore && !easy {
@@ -54,7 +57,11 @@ func (k *Checker) Around(ctx context.Context, c criterion.Criterion, core []Even
 			outputs = append(outputs, ev.at)
 		}
 	}
-	return k.Showing(c, outputs).violates(ctx, c, stepsOnObjects)
+	part := k.Showing(c, outputs)
+	if part.outOfTurn(c) {
+		return nil
+	}
+	return part.violates(ctx, c, stepsOnObjects)
 }
 
 func (k *Checker) violates(ctx context.Context, c criterion.Criterion, steps int) error {
