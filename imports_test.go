@@ -20,7 +20,7 @@ var floors = [][]string{
 	{"internal/view/explain", "internal/view/timeline"},
 	{"internal/decide", "internal/research/synth", "internal/research/simulate"},
 	{"internal/engine/counts", "internal/engine/dependencies", "internal/engine/eliminate", "internal/engine/exhaustive", "internal/engine/formula", "internal/engine/hints", "internal/engine/saturate", "internal/engine/search", "internal/engine/sweep", "internal/engine/walk"},
-	{"internal/engine/sources"},
+	{"internal/engine/container", "internal/engine/sources"},
 	{"internal/engine"},
 	{"encode", "internal/view/anomaly", "internal/fixture", "replica"},
 	{"solver"},

@@ -3,6 +3,7 @@ package decide
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/engine"
@@ -14,9 +15,21 @@ import (
 
 const largeCore = 8
 
+// trimmedEvents bounds the histories in which a core that its engine has trimmed is shrunk further.
+const trimmedEvents = 5000
+
 // shrink makes the core of a violation minimal for c, as far as time allows.
 func (d *decider) shrink(ctx context.Context, p engine.Problem, c criterion.Criterion, o outcome) (core []model.ID, minimal bool, err error) {
 	core, minimal = onePerSource(p.History, o.Core), o.Minimal && o.of == c
+	if o.Trimmed { // trials hide most outputs, and then the engine's quick way is closed to them
+		if p.Len() > trimmedEvents {
+			slices.Sort(core)
+			return core, len(core) == 1, nil
+		}
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Second)
+		defer cancel()
+	}
 	if !minimal {
 		core = d.smaller(ctx, p, c, core)
 		sub := p.Part(c, core)

@@ -100,7 +100,7 @@ func (d *decider) searchAgain(ctx context.Context, p engine.Problem, r *Result, 
 	tries := []func() error{
 		func() error { return p.Checker().Around(ctx, o.of, finding.Positions(p.History, o.Core)) },
 	}
-	if o.of != r.Criterion {
+	if o.of != r.Criterion || o.Trimmed {
 		tries = slices.Insert(tries, 0, func() error { return p.Checker().Core(ctx, o.of, finding.Positions(p.History, o.Core)) })
 	}
 	for _, try := range tries {

@@ -11,6 +11,7 @@ import (
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/proofs"
 )
 
 // within times the verdict on a history that holds, and reports whether it came within the targets.
@@ -83,23 +84,48 @@ func BenchmarkVectors(b *testing.B) {
 func BenchmarkLinearizability(b *testing.B) {
 	for _, store := range []fixture.Store{
 		{ADT: "set", Events: 20_000, Reads: 0.01}, {ADT: "counter", Events: 20_000, Reads: 0.45}, {ADT: "queue", Events: 20_000, Reads: 0.45},
-		{ADT: "stack", Events: 200, Reads: 0.45}, {ADT: "stack", Events: 2000, Reads: 0.45},
+		{ADT: "stack", Events: 20_000, Reads: 0.45},
 	} {
 		for _, store.Bugs = range []int{0, 10} {
 			store.Timeouts = 0.02
 			b.Run(fmt.Sprintf("%s/%d/%d-bugs", store.ADT, store.Events, store.Bugs), func(b *testing.B) {
-				m := store.Run(b, 1)
-				for b.Loop() {
-					ctx, cancel := decide.Limits(b.Context(), 30*time.Second, 4<<30)
-					results, err := decide.Check(ctx, m, []criterion.Criterion{criterion.Lin}, decide.Options{Budget: limit.NewBudget(2 << 30)})
-					cancel()
-					fixture.Must(b, cmp.Or(err, results[0].Fault))
-					if store.Bugs == 0 && results[0].Verdict == criterion.Violated {
-						b.Fatal("a correct run is violated")
-					}
-					b.ReportMetric(1, string(results[0].Verdict))
-				}
+				benchmarkLin(b, store.Run(b, 1), store.Bugs == 0)
 			})
+		}
+	}
+	for _, shape := range []struct {
+		name string
+		fixture.Container
+	}{
+		{"5-clients", fixture.Container{Clients: 5, Pops: 0.45, Timeouts: 0.02, Vain: 0.5}},
+		{"500-clients", fixture.Container{Clients: 500, Pops: 0.5, Timeouts: 0.02}},
+		{"filled-first", fixture.Container{Clients: 20, Fill: 50_000, Pops: 1, Timeouts: 0.02}},
+		{"10-keys", fixture.Container{Clients: 20, Keys: 10, Pops: 0.55, Timeouts: 0.1, Vain: 0.5}},
+		{"coarse-clock", fixture.Container{Clients: 5, Pops: 0.5, Tick: 10}},
+	} {
+		for _, shape.ADT = range []string{"queue", "stack"} {
+			for _, shape.Fault = range []fixture.Fault{"", fixture.Loses, fixture.Reorders} {
+				shape.Events, shape.Bugs = 100_000, 10
+				b.Run(fmt.Sprintf("%s/%d/%s/%s", shape.ADT, shape.Events, shape.name, cmp.Or(shape.Fault, "correct")), func(b *testing.B) {
+					benchmarkLin(b, shape.Run(b, 1), shape.Fault == "")
+				})
+			}
+		}
+	}
+}
+
+func benchmarkLin(b *testing.B, m *model.History, correct bool) {
+	for b.Loop() {
+		ctx, cancel := decide.Limits(b.Context(), 30*time.Second, 4<<30)
+		results, err := decide.Check(ctx, m, []criterion.Criterion{criterion.Lin}, decide.Options{Budget: limit.NewBudget(2 << 30)})
+		cancel()
+		fixture.Must(b, cmp.Or(err, results[0].Fault))
+		if correct && results[0].Verdict == criterion.Violated {
+			b.Fatal("a correct run is violated")
+		}
+		b.ReportMetric(1, string(results[0].Verdict))
+		if results[0].Evidence == proofs.Unchecked {
+			b.ReportMetric(1, "unchecked")
 		}
 	}
 }

@@ -22,6 +22,8 @@ type Finding struct {
 	// Core need not be minimal, unless Minimal is set. The outputs most likely to matter come first.
 	Core    []id
 	Minimal bool
+	// Trimmed says that the engine has already left out of Core what its own argument can do without.
+	Trimmed bool
 	// Refutation, if the engine gives one, shows why. The Read of a step is the very call.
 	Refutation *proofs.Refutation
 }
@@ -35,7 +37,7 @@ func Refuted(steps []proofs.Step) Finding {
 // Lift turns a finding on sub, which For or Restrict made of m, into one on m with the same outputs shown.
 func (f Finding) Lift(sub, m *model.History) Finding {
 	if f.Witness == nil {
-		return Finding{Core: sub.Lift(f.Core), Minimal: f.Minimal, Refutation: renameSteps(f.Refutation, func(e id) id { return sub.Parent[e] })}
+		return Finding{Core: sub.Lift(f.Core), Minimal: f.Minimal, Trimmed: f.Trimmed, Refutation: renameSteps(f.Refutation, func(e id) id { return sub.Parent[e] })}
 	}
 	if sub.Len() == m.Len() {
 		return f

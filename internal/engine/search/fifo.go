@@ -84,49 +84,6 @@ func (f *fifo) doomed() []model.ID {
 			return f.pops[v][:len(f.pushes[v])+1]
 		}
 	}
-	if !f.timed {
-		return nil
-	}
-	due := slices.Collect(f.due.first(len(f.popOf)))
-	for _, u := range due {
-		if f.precedes(f.popOf[u], u) {
-			return []model.ID{f.popOf[u]}
-		}
-	}
-	out := func(u model.ID) model.Span { return f.m.Span(f.popOf[u]) }
-	if a, b, found := overtaken(f.m, due, func(u model.ID) int64 { return out(u).Start }, func(u model.ID) int64 { return out(u).End }); found {
-		return []model.ID{f.popOf[a], f.popOf[b]}
-	}
-	return f.lost()
-}
-
-// lost looks for a pop that has more unread elements ahead of it than there are hidden pops to remove them.
-func (f *fifo) lost() []model.ID {
-	m := f.m
-	var ahead timeline
-	for u, unread := range f.unread {
-		if unread && !m.Events[u].Optional {
-			ahead = append(ahead, moment{m.Times[u].End, 1})
-		}
-	}
-	ahead = ahead.summed()
-	for _, e := range m.Outputs() {
-		since := m.Span(e).Start // all that was pushed before this has left when e comes
-		if pushes := f.pushes[m.Events[e].Out]; len(pushes) == 1 {
-			since = m.Span(pushes[0]).Start
-		} else if m.Events[e].Out != (adt.Value{}) {
-			continue
-		}
-		if ahead.before(since) <= f.room(e) {
-			continue
-		}
-		// To hide the pop of another element that is ahead adds one to both sides, so it is not needed.
-		return slices.DeleteFunc(m.Outputs(), func(other model.ID) bool {
-			pushes := f.pushes[m.Events[other].Out]
-			wasAhead := len(pushes) == 1 && !m.Events[pushes[0]].Optional && m.Span(pushes[0]).End < since
-			return other != e && (wasAhead || f.precedes(e, other))
-		})
-	}
 	return nil
 }
 

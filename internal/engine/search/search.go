@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/internal/engine"
+	"github.com/ccverify/ccverify/internal/engine/container"
 	"github.com/ccverify/ccverify/internal/finding"
 
 	"github.com/ccverify/ccverify/criterion"
@@ -45,6 +46,13 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (finding.Finding, error) {
 	d := c.Definition()
 	m, timed := m.Under(c), d.Uses(criterion.RT)
+	if timed {
+		if word, core := container.Decide(ctx, m); word != nil {
+			return finding.Finding{Witness: witness(m, c, word)}, nil
+		} else if core != nil {
+			return finding.Finding{Core: core, Trimmed: true}, nil
+		}
+	}
 	if timed && len(m.Keys) > 1 {
 		if found, final, err := eachObject(ctx, m, c, budget); final || err != nil {
 			return found, err
