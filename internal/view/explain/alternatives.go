@@ -5,6 +5,7 @@ import (
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/spell"
 )
@@ -38,7 +39,11 @@ func (t *teller) notes(r *decide.Result, told []id) map[id]string {
 
 // alternatives returns outputs for e with which the core would hold, and whether those are all.
 func (t *deriver) alternatives(e id) (outputs []string, all bool) {
-	const mostTried, mostListed = 40, 4
+	const mostTried, mostListed, mostEvents = 40, 4, 500
+	// With most pops hidden, each trial on a long queue or stack would use up the allowance.
+	if family := t.m.Builtin.Family; (family == builtin.Queue || family == builtin.Stack) && t.m.Len() > mostEvents {
+		return nil, false
+	}
 	candidates, all := t.candidates(e)
 	for i, out := range candidates {
 		if i == mostTried || t.ctx.Err() != nil || len(outputs) == mostListed || !all && len(outputs) == 2 || len(outputs) == 1 && t.long(out) {

@@ -24,7 +24,7 @@ func (t *deriver) queue() bool {
 			pushes[t.m.Events[u].Args[0]] = append(pushes[t.m.Events[u].Args[0]], u)
 		}
 	}
-	if told := t.duplicated(pushes) || family == builtin.Queue && (t.overtaken(pushes) || t.lost(pushes)); !told {
+	if told := t.duplicated(pushes) || t.overtaken(pushes) || t.overlooked(pushes) || t.lost(pushes); !told {
 		return false
 	}
 	for _, e := range t.core[:min(len(t.core), mostTold)] {
@@ -56,18 +56,44 @@ func (t *deriver) source(e id, pushes map[adt.Value][]id) (push id, sure bool) {
 func (t *deriver) overtaken(pushes map[adt.Value][]id) bool {
 	for i := 0; i < 2 && len(t.core) == 2; i++ {
 		first, second := t.core[i], t.core[1-i]
-		late, sureLate := t.source(first, pushes)
-		early, sureEarly := t.source(second, pushes)
-		if sureLate && sureEarly && t.precedes(first, second) && t.precedes(early, late) {
+		own, sureOwn := t.source(first, pushes)
+		other, sureOther := t.source(second, pushes)
+		switch {
+		case !sureOwn || !sureOther || !t.precedes(first, second):
+		case t.lifo() && t.precedes(own, other) && t.precedes(other, first):
+			t.say("%s put in %s after %s put in %s, so it lay on top, and yet %s then took out %[4]s before %[6]s took out %[2]s.",
+				t.the(other), t.value(t.m.Events[second].Out), t.the(own), t.value(t.m.Events[first].Out), t.the(first), t.the(second))
+			return true
+		case !t.lifo() && t.precedes(other, own):
 			t.say("%s put in %s before %s put in %s, and yet %s took out %[4]s before %[6]s took out %[2]s.",
-				t.the(early), t.value(t.m.Events[second].Out), t.the(late), t.value(t.m.Events[first].Out), t.the(first), t.the(second))
+				t.the(other), t.value(t.m.Events[second].Out), t.the(own), t.value(t.m.Events[first].Out), t.the(first), t.the(second))
 			return true
 		}
 	}
 	return false
 }
 
-// lost looks for a pop that has more elements ahead of it, which no pop of the whole history
+func (t *deriver) lifo() bool { return t.m.Builtin.Family == builtin.Stack }
+
+// foundEmpty reports whether e shows that there was nothing to take.
+func (t *deriver) foundEmpty(e id, pushes map[adt.Value][]id) bool {
+	return t.m.Events[e].Out == (adt.Value{}) && pushes[adt.Value{}] == nil
+}
+
+// overlooked looks for an empty pop between the push and the pop of an element.
+func (t *deriver) overlooked(pushes map[adt.Value][]id) bool {
+	for i := 0; i < 2 && len(t.core) == 2; i++ {
+		e, pop := t.core[i], t.core[1-i]
+		if push, sure := t.source(pop, pushes); sure && t.foundEmpty(e, pushes) && t.precedes(push, e) && t.precedes(e, pop) {
+			t.say("%s found the %s empty, and yet %s put in %s before that, and %s took it out only later.",
+				t.the(e), t.m.Builtin.Family, t.the(push), t.value(t.m.Events[pop].Out), t.the(pop))
+			return true
+		}
+	}
+	return false
+}
+
+// lost looks for a pop that has more elements in its way, which no pop of the whole history
 // returns, than there are pops of unknown output to have taken them.
 func (t *deriver) lost(pushes map[adt.Value][]id) bool {
 	whole, key := t.teller.m, t.m.Keys[t.m.Events[t.core[0]].Key]
@@ -91,18 +117,25 @@ func (t *deriver) lost(pushes map[adt.Value][]id) bool {
 			break
 		}
 		since, sure := t.source(e, pushes)
-		if empty := t.m.Events[e].Out == (adt.Value{}) && pushes[adt.Value{}] == nil; empty {
+		if t.foundEmpty(e, pushes) {
 			since = e
 		} else if !sure {
 			continue
 		}
-		ahead := slices.DeleteFunc(slices.Clone(unread), func(u id) bool { return !t.precedes(u, since) })
+		ahead := slices.DeleteFunc(slices.Clone(unread), func(u id) bool {
+			if t.lifo() && since != e {
+				return !t.precedes(since, u) || !t.precedes(u, e)
+			}
+			return !t.precedes(u, since)
+		})
 		room := len(slices.DeleteFunc(slices.Clone(unknown), func(u id) bool { return t.precedes(e, u) }))
 		if len(ahead) <= room {
 			continue
 		}
-		sentence := t.the(e) + " found the queue empty, so all that was put in before it must have left."
-		if since != e {
+		sentence := fmt.Sprintf("%s found the %s empty, so all that was put in before it must have left.", t.the(e), t.m.Builtin.Family)
+		if since != e && t.lifo() {
+			sentence = fmt.Sprintf("%s took out the element of %s, so all that was put in between the two must have left.", t.the(e), t.the(since))
+		} else if since != e {
 			sentence = fmt.Sprintf("%s took out the element of %s, so all that was put in before that must have left.", t.the(e), t.the(since))
 		}
 		last := "Yet no pop is seen to return the element of " + t.list(ahead[max(len(ahead)-3, 0):])
