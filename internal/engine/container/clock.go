@@ -20,7 +20,9 @@ type clock struct {
 	instants [][]mark
 	touches  bool
 	heeded   []bool // by mark
-	// chain is the same for events that touch along the program order, and salt orders the chains at an instant.
+	// The heeded marks of an instant go by turn, or by chain if it has a salt to shuffle those with.
+	// Events that touch along the program order are of one chain.
+	turn  []int32
 	chain []model.ID
 	salt  map[int64]uint64
 	rand  *rand.Rand
@@ -28,7 +30,7 @@ type clock struct {
 
 // newClock returns one that heeds all of the program order.
 func newClock(m *model.History) *clock {
-	c := &clock{m: m, heeded: make([]bool, 2*m.Len()), chain: make([]model.ID, m.Len()), salt: map[int64]uint64{}, rand: rand.New(rand.NewPCG(1, 1))}
+	c := &clock{m: m, heeded: make([]bool, 2*m.Len()), turn: make([]int32, 2*m.Len()), chain: make([]model.ID, m.Len()), salt: map[int64]uint64{}, rand: rand.New(rand.NewPCG(1, 1))}
 	type timed struct {
 		time int64
 		mark mark
@@ -78,9 +80,12 @@ func place(k mark, heeded bool) int {
 // set gives the objects their times, and returns the rank of each event's start among all marks.
 func (c *clock) set(objects []*object) (ranks []int32) {
 	for _, instant := range c.instants {
-		salt := c.salt[c.time(instant[0])] | 1
+		salt := c.salt[c.time(instant[0])]
 		slices.SortFunc(instant, func(a, b mark) int {
-			return cmp.Or(place(a, c.heeded[a])-place(b, c.heeded[b]), cmp.Compare(uint64(c.chain[a.of()]+1)*salt, uint64(c.chain[b.of()]+1)*salt), int(a-b))
+			if !c.heeded[a] || !c.heeded[b] {
+				return cmp.Or(place(a, c.heeded[a])-place(b, c.heeded[b]), int(a-b))
+			}
+			return cmp.Or(cmp.Compare(uint64(c.chain[a.of()]+1)*salt, uint64(c.chain[b.of()]+1)*salt), int(c.turn[a]-c.turn[b]), int(c.chain[a.of()]-c.chain[b.of()]), int(a-b))
 		})
 	}
 	ranks, own := make([]int32, c.m.Len()), make([]int32, c.m.Len())
@@ -111,44 +116,6 @@ func (o *object) readMarks() {
 			o.calls[k.of()].start = t
 		}
 	}
-}
-
-// heed notes where a linearization goes against the program order, and reports whether it does.
-func (c *clock) heed(word []model.ID) (against bool) {
-	done := make([]bool, c.m.Len())
-	for _, e := range word {
-		for _, p := range c.m.Preds(e) {
-			if !done[p] {
-				against, c.heeded[endOf(p)], c.heeded[startOf(e)] = true, true, true
-			}
-		}
-		done[e] = true
-	}
-	return against
-}
-
-// shuffle guesses again at the instants of some pops and their pushes, and reports whether any is heeded.
-func (c *clock) shuffle(o *object, pops []int32) (changed bool) {
-	for i, named := range o.named(pops) {
-		for _, k := range []mark{startOf(o.calls[i].event), endOf(o.calls[i].event)} {
-			if named && c.heeded[k] {
-				c.salt[c.time(k)], changed = c.rand.Uint64(), true
-			}
-		}
-	}
-	return changed
-}
-
-// named marks the given pops and their pushes.
-func (o *object) named(pops []int32) []bool {
-	named := make([]bool, len(o.calls))
-	for _, i := range pops {
-		named[i] = true
-		if push := o.calls[i].mate; push != none {
-			named[push] = true
-		}
-	}
-	return named
 }
 
 // surely returns o with times that order only what is ordered. If there are suspects, each instant

@@ -16,7 +16,7 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 )
 
-// rounds bounds how often the times that touch are arranged anew.
+// rounds bounds how often a guess is made anew.
 const rounds = 40
 
 // Decide returns a linearization of m without the unknown events that it does not need, or else
@@ -81,23 +81,6 @@ func linearize(ctx context.Context, c *clock, objects []*object) (word []model.I
 	}
 	if c.heed(word) {
 		return nil, nil
-	}
-	return word, nil
-}
-
-// loosen starts from real time alone, and heeds the program order only where a linearization went
-// against it. To heed it everywhere also orders calls of different processes, which may be wrong.
-func loosen(ctx context.Context, c *clock, objects []*object) (word, core []model.ID) {
-	clear(c.heeded)
-	for round := 0; round < rounds && word == nil && ctx.Err() == nil; round++ {
-		var failed []*object
-		word, failed = linearize(ctx, c, objects)
-		for _, o := range failed {
-			suspects := o.violation()
-			if core = o.refute(ctx, c, suspects); core != nil || !c.shuffle(o, suspects) {
-				return nil, core
-			}
-		}
 	}
 	return word, nil
 }

@@ -117,6 +117,18 @@ func (c *call) hide(as role) {
 
 func (c *call) shown() bool { return c.role == take || c.role == empty }
 
+// named marks the given calls and their mates.
+func (o *object) named(calls []int32) []bool {
+	named := make([]bool, len(o.calls))
+	for _, i := range calls {
+		named[i] = true
+		if mate := o.calls[i].mate; mate != none {
+			named[mate] = true
+		}
+	}
+	return named
+}
+
 // showing returns o with all but the given pops hidden.
 func (o *object) showing(pops []int32) *object {
 	part := *o

@@ -20,6 +20,8 @@ type reckoning int
 const (
 	// plenty supposes that there is always one at hand.
 	plenty reckoning = iota
+	// survey is plenty, but goes on past a stretch that lacks a bottom.
+	survey
 	// afresh gives each stretch all that may fall within it.
 	afresh
 	// overdue withholds those that an earlier stretch must have used by then.
@@ -46,10 +48,15 @@ type peeling struct {
 	peeled       []bool // by pop
 	open, closed []stretch
 	steps        []step
+	// conflicts has, in a survey, calls of the stretches that lack a bottom.
+	conflicts []int32
 }
 
 // inside outweighs any number of hidden pops.
 const inside = 1 << 32
+
+// surveyed is how far into a stretch a survey suspects the calls.
+const surveyed = 200
 
 // The steps of one time come in this order.
 const (
@@ -82,7 +89,7 @@ func (o *object) peel(r reckoning) (p *peeling, stuck *stretch) {
 			from, until := o.stay(int32(i))
 			changes[from] += inside
 			changes[until] -= inside
-		case c.role == unread && r != plenty:
+		case c.role == unread && r > survey:
 			changes[c.end]++
 		case c.role == hidden && r != overdue:
 			changes[c.start]--
@@ -113,7 +120,7 @@ func (o *object) peel(r reckoning) (p *peeling, stuck *stretch) {
 		case c.role == put:
 			at, _ := slices.BinarySearchFunc(p.bottoms, o.calls[c.mate].end, func(pop, end int32) int { return int(o.calls[pop].end - end) })
 			p.bottoms = slices.Insert(p.bottoms, at, c.mate)
-		case c.role == unread && !ends && r != plenty:
+		case c.role == unread && !ends && r > survey:
 			p.bury(i)
 		case c.role == hidden && ends && r == afresh:
 			p.load.add(c.start, 1)
@@ -132,7 +139,13 @@ func (p *peeling) expose(now, pop int32) (stuck *stretch) {
 		}
 		bottom := p.bottoms[at]
 		if p.calls[bottom].end <= until {
-			return &stretch{pop: pop, from: now, until: p.calls[bottom].end}
+			if p.reckoning != survey {
+				return &stretch{pop: pop, from: now, until: p.calls[bottom].end}
+			}
+			p.conflicts = append(p.conflicts, pop, bottom, p.marks[until].of())
+			for _, k := range p.marks[max(now, 1):min(until, now+surveyed)] {
+				p.conflicts = append(p.conflicts, k.of())
+			}
 		}
 		p.peeled[bottom], p.bottoms, p.open = true, slices.Delete(p.bottoms, at, at+1), append(p.open, stretch{pop: bottom, from: now, until: until})
 		from, leaves := p.stay(bottom)

@@ -93,7 +93,7 @@ func TestAHardKeyHidesNoViolation(t *testing.T) {
 	for p := range 40 {
 		text += fmt.Sprintf("p%d: push_0(%[1]d)@0-100\n", p)
 	}
-	m := fixture.Parse(t, text+"q: pop_0/99@200-201 pop_1/7@202-203\n")
+	m := fixture.Parse(t, text+"q: top_0/99@200-201 top_1/7@202-203\n")
 	for _, budget := range []int64{1 << 20, 1 << 40} {
 		found, err := search.Decide(t.Context(), m, criterion.Lin, limit.NewBudget(budget))
 		if got := m.Names(found.Core); err != nil || !slices.Equal(got, []string{"q.2"}) {
