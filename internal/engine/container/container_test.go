@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/engine/container"
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/fixture"
@@ -30,7 +31,7 @@ func decide(t *testing.T, m *model.History) (found finding.Finding, decided bool
 	return finding.Finding{Witness: w}, true
 }
 
-// confirm gives the checker a core. Its searches stop at once, which leaves its direct argument.
+// confirm gives the checker a core. Its searches stop within a few steps, which leaves its direct argument.
 func confirm(t *testing.T, m *model.History, core []model.ID) error {
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
@@ -105,6 +106,17 @@ func TestEqualsReference(t *testing.T) {
 	}
 }
 
+// These repeat values, peek, remove by value, fork and repeat forever.
+func TestCheckerAcceptsNoFalseCore(t *testing.T) {
+	for _, typ := range types {
+		fixture.Shape{Type: builtin.Must(typ), Events: 9}.Each(t, 3000, func(m *model.History) {
+			if m.Applies(criterion.Lin) == nil && confirm(t, m, m.Outputs()) == nil && fixture.Holds(t, m, criterion.Lin) {
+				t.Errorf("the checker finds a violation in\n%s", fixture.Show(m))
+			}
+		})
+	}
+}
+
 // No search could decide these, or check them.
 func TestLongRuns(t *testing.T) {
 	shapes := []fixture.Container{
@@ -113,6 +125,7 @@ func TestLongRuns(t *testing.T) {
 		{Clients: 10, Fill: 1500, Pops: 1, Timeouts: 0.01},
 		{Clients: 10, Keys: 3, Pops: 0.6, Timeouts: 0.1},
 		{Clients: 5, Pops: 0.5, Tick: 15},
+		{Clients: 30, Pops: 0.5, Tick: 30},
 	}
 	for _, typ := range types {
 		violated := map[fixture.Fault]bool{}
@@ -158,12 +171,24 @@ func rejectsFalseEvidence(t *testing.T, m *model.History, w *proofs.Witness) {
 
 func TestExamples(t *testing.T) {
 	const holds, declined = "holds", "declined"
+	// 2 and 4 each need a pop of unknown outcome, and the second of those starts late.
+	const twoBuried = `{"adt": "stack"}
+{"process": "p", "op": "push", "args": [1], "start": 0, "end": 1}
+{"process": "p", "op": "push", "args": [2], "start": 2, "end": 3}
+{"process": "p", "op": "pop", "out": 1, "start": 10, "end": %d}
+{"process": "q", "op": "push", "args": [3], "start": 20, "end": 21}
+{"process": "q", "op": "push", "args": [4], "start": 22, "end": 23}
+{"process": "q", "op": "pop", "out": 3, "start": 24, "end": 25}
+{"process": "r", "op": "pop", "status": "unknown", "start": 4}
+{"process": "s", "op": "pop", "status": "unknown", "start": 70}`
 	for name, example := range map[string]struct{ text, want string }{
 		"overtaken":       {"adt: queue\np: push(1)@1-2 push(2)@3-4 pop/2@5-6 pop/1@7-8\nq: pop/⊥@0-9", "p.3 p.4"},
 		"buried":          {"adt: stack\np: push(1)@1-2 push(2)@3-4 pop/1@5-6 pop/2@7-8", "p.3"},
 		"times touch":     {"adt: queue\np: push(1)@1-2 push(2)@2-3\nq: pop/2@5-6 pop/1@6-7\nr: pop/⊥@0-9", "q.1 q.2"},
 		"never empty":     {"adt: queue\np: push(1)@1-2 push(2)@4-5 pop/1@6-7 pop/2@10-11\nq: pop/⊥@3-9", "q.1"},
 		"a slow bottom":   {"adt: stack\nx: push(1)@0-1 pop/1@10-100\nv: push(2)@0-5 pop/2@30-31\ny: push(3)@3-20 pop/3@50-51", holds},
+		"a pop must wait": {fmt.Sprintf(twoBuried, 100), holds},
+		"it cannot wait":  {fmt.Sprintf(twoBuried, 11), "p.3 q.3"},
 		"a value repeats": {"adt: stack\np: push(1)@1-2 push(1)@3-4 pop/1@5-6 pop/1@7-8", declined},
 		"a peek":          {"adt: queue\np: push(1)@1-2 hd/2@3-4", declined},
 	} {
