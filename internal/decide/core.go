@@ -24,7 +24,7 @@ func (d *decider) shrink(ctx context.Context, p engine.Problem, c criterion.Crit
 	if o.Trimmed { // trials hide most outputs, and then the engine's quick way is closed to them
 		if p.Restrict(core).Len() > trimmedEvents {
 			slices.Sort(core)
-			return core, len(core) == 1, nil
+			return core, len(core) == 1 && o.of == c, nil
 		}
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, time.Second)
