@@ -24,6 +24,8 @@ type Finding struct {
 	Minimal bool
 	// ByVersion is set if the violation rests on the version that the type declares.
 	ByVersion bool
+	// Trimmed says that the engine has already left out of Core what its own argument can do without.
+	Trimmed bool
 	// Refutation, if the engine gives one, shows why. The Read of a step is the very call.
 	Refutation *proofs.Refutation
 }
@@ -37,7 +39,8 @@ func Refuted(steps []proofs.Step) Finding {
 // Lift turns a finding on sub, which For or Restrict made of m, into one on m with the same outputs shown.
 func (f Finding) Lift(sub, m *model.History) Finding {
 	if f.Witness == nil {
-		return Finding{Core: sub.Lift(f.Core), Minimal: f.Minimal, ByVersion: f.ByVersion, Refutation: renameSteps(f.Refutation, func(e id) id { return sub.Parent[e] })}
+		f.Core, f.Refutation = sub.Lift(f.Core), renameSteps(f.Refutation, func(e id) id { return sub.Parent[e] })
+		return f
 	}
 	if sub.Len() == m.Len() {
 		return f
