@@ -27,7 +27,7 @@ type impasse struct {
 }
 
 // turn is how many steps a part takes before the others have theirs, so that a hard one hides no plain violation.
-const turn = 2048
+const turn = 1024
 
 // linearize searches a part, and has the answer audited.
 func (p *part) linearize(ctx context.Context, model *Model, verbose bool) (o outcome, err error) {
@@ -35,9 +35,11 @@ func (p *part) linearize(ctx context.Context, model *Model, verbose bool) (o out
 		return outcome{result: Illegal}, nil
 	}
 	m := newMachine(ctx, model, p.ops)
+	defer m.close()
 	defer m.blame(&err)
 	problem, shown := p.problem(m)
 	search, state := linear.New(problem), linear.Paused
+	defer search.Close()
 	if _, _, fallen := linear.Fallen(problem.Calls, shown); fallen {
 		state = linear.Exhausted
 	}
@@ -86,7 +88,7 @@ func (m *machine) blame(err *error) {
 	if !isError {
 		cause = fmt.Errorf("%v", crash)
 	}
-	failed := &Error{Cause: fmt.Errorf("the model panics: %w\n%s", cause, debug.Stack())}
+	failed := &Error{Cause: fmt.Errorf("panic: %w\n%s", cause, debug.Stack())}
 	if len(m.ops) > 0 {
 		failed.Operation = m.ops[m.last]
 	}

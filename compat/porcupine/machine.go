@@ -6,6 +6,7 @@ import (
 	"hash/maphash"
 	"math/bits"
 	"slices"
+	"sync"
 	"unsafe"
 )
 
@@ -39,15 +40,28 @@ type state struct {
 	chain int32
 }
 
+// Most checks take less time than the collector would for their machines, so those are used again.
+var machines = sync.Pool{New: func() any { return new(machine) }}
+
 func newMachine(ctx context.Context, model *Model, ops []Operation) *machine {
-	room := 2 + len(ops)/2
-	return &machine{model: model, ctx: ctx, ops: ops, states: make([]state, 0, room), near: make([][8]edge, 0, room)}
+	m := machines.Get().(*machine)
+	m.model, m.ctx, m.ops = model, ctx, ops
+	return m
+}
+
+func (m *machine) close() {
+	const mostKept = 1 << 17
+	if cap(m.states) <= mostKept {
+		clear(m.states)
+		*m = machine{states: m.states[:0], near: m.near[:0], far: m.far.emptied(), byHash: m.byHash.emptied()}
+		machines.Put(m)
+	}
 }
 
 func (m *machine) add(value any) int32 {
 	q := int32(len(m.states))
 	if int(q) == cap(m.states) { // append grows a long slice by too little
-		m.states, m.near = slices.Grow(m.states, int(q)), slices.Grow(m.near, int(q))
+		m.states, m.near = slices.Grow(m.states, int(q)+32), slices.Grow(m.near, int(q)+32)
 	}
 	m.states, m.near = append(m.states, state{value: value, same: q, chain: -1}), append(m.near, [8]edge{})
 	return q
@@ -218,9 +232,18 @@ type entry struct {
 	used  bool
 }
 
+// emptied keeps the memory of a small table.
+func (t *table) emptied() table {
+	if len(t.entries) > 256 {
+		return table{}
+	}
+	clear(t.entries)
+	return table{entries: t.entries}
+}
+
 func (t *table) reserve(n int) {
 	old := t.entries
-	t.entries, t.used = make([]entry, 1<<bits.Len(uint(2*n+8))), 0
+	t.entries, t.used = make([]entry, 1<<bits.Len(uint(2*n+24))), 0
 	for _, e := range old {
 		if e.used {
 			*t.slot(e.key) = e.value

@@ -9,6 +9,7 @@ import (
 func Sweep[S any](calls []Call, model Model[S], initial S) (*Impasse[S], error) {
 	s := &sweep[S]{calls: calls, model: model, situations: situations[S]{model: model}}
 	starts, ends := inTime(calls)
+	s.all, s.open, s.next, s.movers = make([]situation[S], 0, 2*few), make([]openCall, 0, 2*few), make([]S, 0, few), make([]int32, 0, few)
 	s.findBounds(starts)
 	s.add(situation[S]{state: initial})
 	for _, c := range ends {
@@ -139,13 +140,26 @@ func (s *sweep[S]) end(c int32) bool {
 		return false
 	}
 	slot := s.open[k].slot
-	if !slices.ContainsFunc(s.all, func(x situation[S]) bool { return !x.covered && !x.owed.has(slot) }) {
+	kept, spent := 0, 0
+	for i := range s.all {
+		if x := &s.all[i]; !x.covered && !x.owed.has(slot) {
+			kept++
+			if x.spent.has(slot) {
+				spent++
+			}
+		}
+	}
+	if kept == 0 {
 		return false
 	}
 	s.open, s.slots = slices.Delete(s.open, k, k+1), s.slots.without(slot)
 	for _, x := range s.takeAll() {
-		if !x.covered && !x.owed.has(slot) {
-			x.spent, x.old = x.spent.without(slot), true
+		x.spent, x.old = x.spent.without(slot), true
+		switch {
+		case x.covered || x.owed.has(slot):
+		case spent == 0 || spent == kept: // they differ as they did
+			s.all = append(s.all, x)
+		default:
 			s.add(x)
 		}
 	}

@@ -21,7 +21,6 @@ func scramble(x uint64) uint64 {
 // The first node of each set of calls is filed under that set alone. So a search that never comes
 // back to a set never has a state hashed or compared.
 type memo struct {
-	buckets []int32
 	// masks holds sets of spare calls, one after another, with a bit for each. The first is empty.
 	masks []uint64
 	bit   []int32
@@ -59,7 +58,7 @@ func (m *memo) within(a, b int32) bool {
 	return true
 }
 
-func (m *memo) bucket(hash uint32) *int32 { return &m.buckets[hash&uint32(len(m.buckets)-1)] }
+func (t *tree) bucket(hash uint32) *int32 { return &t.buckets[hash&uint32(len(t.buckets)-1)] }
 
 // covering returns a node that is as good as n. If there is none it returns 0, and says where to file n.
 func (s *searcher) covering(n *node) int32 {
@@ -104,12 +103,8 @@ func (s *searcher) admit(n *node) {
 	last := int32(len(s.nodes) - 1)
 	n.first = n.first || last == 1
 	from := last
-	if int(last) >= len(s.buckets) {
-		size := max(4*len(s.buckets), 64)
-		for size < len(s.Calls) {
-			size *= 2
-		}
-		s.buckets, from = make([]int32, size), 1
+	if last == 1 || int(last) >= len(s.buckets) {
+		s.buckets, from = append(s.buckets[:0], make([]int32, max(4*last, 256))...), 1
 	}
 	for at := from; at <= last; at++ {
 		bucket := s.bucket(s.nodes[at].hash)

@@ -180,7 +180,7 @@ func (s *Search) Partials() (words [][]Step) {
 func (s *Search) Bytes() (bytes int) {
 	for _, each := range []*searcher{s.lazy, s.eager} {
 		if each != nil {
-			bytes += nodeBytes*cap(each.nodes) + 8*cap(each.masks)
+			bytes += 2 * (nodeBytes*len(each.nodes) + 8*len(each.masks))
 		}
 	}
 	return bytes
@@ -188,3 +188,15 @@ func (s *Search) Bytes() (bytes int) {
 
 // Spared reports whether the search that ended took a call as one that may be left out. If it found no order, there is none even so.
 func (s *Search) Spared(c ID) bool { return s.ended != nil && s.ended.spare[c] }
+
+// Close gives the memory of the search to later ones. Only the Word may be used after it.
+func (s *Search) Close() {
+	for _, each := range []*searcher{s.lazy, s.eager} {
+		if each != nil && cap(each.nodes) <= mostKept {
+			trees.Put(each.tree)
+		}
+	}
+	s.lazy, s.eager, s.ended = nil, nil, nil
+}
+
+const mostKept = 1 << 17 // nodes

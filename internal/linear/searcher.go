@@ -2,6 +2,7 @@ package linear
 
 import (
 	"slices"
+	"sync"
 )
 
 // searcher grows a tree of beginnings of orders, and always goes on from the one with the best score.
@@ -18,10 +19,11 @@ type searcher struct {
 	versions  *Versions // the foresight, if it is that
 	lazy      bool
 
-	nodes []node  // the root is 1, and 0 stands for none
+	*tree
 	at    int32   // the node that the frontier stands at
 	queue []int32 // by score, the top of a stack of nodes to go on from
-	best  int32   // no greater score has a node
+	// No score above best has a node, and none above highest ever had.
+	best, highest int32
 
 	// deepest is the node that has come furthest, to the call of that number.
 	deepest  int32
@@ -35,11 +37,20 @@ type searcher struct {
 	route  []int32
 }
 
+// tree is the bulk of a searcher. Most searches take less time than the collector would for that, so it is used again.
+type tree struct {
+	nodes   []node  // the root is 1, and 0 stands for none
+	buckets []int32 // of the memo
+}
+
+var trees = sync.Pool{New: func() any { return new(tree) }}
+
 // What a lazy searcher pays for a call out of turn and, for each spare call that is open, for taking one.
 const (
 	haste       = 4
 	perSpare    = 2
 	mostPenalty = 32
+	forgiven    = 3 // each time that it gets further than before
 )
 
 // node is a beginning of an order: that of its parent, and one call.
@@ -54,6 +65,7 @@ type node struct {
 	stage             stage
 	quiet             bool // its call was placed with no branch
 	leads             bool // some call has been possible from here
+	paid              bool // for haste
 	filed
 	suspicion
 }
@@ -89,9 +101,10 @@ func newSearcher(p *Problem, lazy bool) *searcher {
 	}
 	clear(s.parked)
 	s.masks = make([]uint64, (s.bits+63)/64)
-	score := mostPenalty*(s.bits+1) + haste*s.left
+	score := mostPenalty*(s.bits+1) + s.left
 	s.queue = make([]int32, score+s.left+1)
-	s.nodes = append(make([]node, 1, 2+n), node{call: None, state: p.Initial, score: score, suspicion: suspicion{latest: None, lasting: None}})
+	s.tree = trees.Get().(*tree)
+	s.nodes = append(s.nodes[:0], node{}, node{call: None, state: p.Initial, score: score, suspicion: suspicion{latest: None, lasting: None}})
 	s.admit(&s.nodes[1])
 	s.push(1)
 	return s
@@ -99,7 +112,11 @@ func newSearcher(p *Problem, lazy bool) *searcher {
 
 func (s *searcher) push(at int32) {
 	n := &s.nodes[at]
+	for int(n.score) >= len(s.queue) {
+		s.queue = append(s.queue, 0)
+	}
 	n.below, s.queue[n.score], s.best = s.queue[n.score], at, max(s.best, n.score)
+	s.highest = max(s.highest, n.score)
 }
 
 func (s *searcher) run(steps int) Outcome {
@@ -134,7 +151,8 @@ func (s *searcher) run(steps int) Outcome {
 func (s *searcher) begin(at int32) {
 	n := &s.nodes[at]
 	if first := s.next[s.certain()]; first > s.furthest {
-		s.deepest, s.furthest = at, first
+		// Old debts are forgiven by and by. Else a run that is often out of turn would be searched breadth first.
+		s.deepest, s.furthest, n.score = at, first, min(n.score+forgiven, s.highest)
 	}
 	if c := s.findQuiet(n); c != None {
 		n.stage, n.tried = waiting, c
@@ -183,20 +201,31 @@ func (s *searcher) endsBefore(a, b ID) bool {
 // branch tries calls from a node until one leads somewhere new. When a stage has none left, the node waits for the next.
 func (s *searcher) branch(at int32) {
 	horizon, n := s.horizon(), &s.nodes[at]
+	if n.stage == hastening && n.leads && !n.paid {
+		n.paid = true
+		s.putOff(at, hastening, haste)
+		return
+	}
 	for c := s.untried(n, horizon); c != None; c = s.untried(n, horizon) {
 		if (s.spare[c] && !s.isNeedless(c) || !s.spare[c] && s.branches(c)) && s.try(at, c) {
 			return
 		}
 	}
+	inTurn := n.stage == branching && s.lazy && horizon != Never
 	if n.stage == branching {
 		s.testSuspects(n)
 	}
+	if inTurn && n.leads {
+		s.hide(at, n.tried)
+		n = &s.nodes[at]
+	}
 	switch {
-	case n.stage == branching && s.lazy && horizon != Never:
-		s.putOff(at, hastening, haste)
-		if n.leads {
-			s.hide(at, n.tried)
+	case inTurn && s.Due(func(c ID) bool { return c != n.tried && s.branches(c) }):
+		cost := int32(1) // one way on is all but free, even if it is out of turn
+		if n.paid = n.leads; n.paid {
+			cost += haste
 		}
+		s.putOff(at, hastening, cost)
 	case n.stage == sparing || !s.lazy || !s.begun(s.next[s.spares()], horizon):
 		n.stage = closed
 	case !n.leads && s.versions != nil && s.versions.left > 0:

@@ -103,6 +103,9 @@ func (v *Versions) blame(s Shown) bool {
 // Fallen returns two calls of which the first ends before the second starts, and yet shows a greater
 // version of one object. The second is the first such to start. The calls of shown must be in order.
 func Fallen(calls []Call, shown []Shown) (earlier, later ID, found bool) {
+	if len(shown) == 0 {
+		return None, None, false
+	}
 	ended := slices.SortedStableFunc(slices.Values(shown), func(a, b Shown) int { return cmp.Compare(calls[a.Call].End, calls[b.Call].End) })
 	greatest := map[int32]Shown{}
 	for _, s := range shown {

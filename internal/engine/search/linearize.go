@@ -44,6 +44,9 @@ func (l *linearizer) run(ctx context.Context, steps int) (f found, err error) {
 	defer func() {
 		if !errors.Is(err, errTurnOver) {
 			l.account.Close()
+			if l.search != nil {
+				l.search.Close()
+			}
 		}
 	}()
 	if l.box == nil {
