@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"sync/atomic"
 
 	"github.com/ccverify/ccverify/internal/audit"
 	"github.com/ccverify/ccverify/internal/linear"
@@ -27,10 +29,19 @@ type impasse struct {
 }
 
 // turn is how many steps a part takes before the others have theirs, so that a hard one hides no plain violation.
-const turn = 1024
+const turn = 2048
+
+// pace gives shorter turns to the parts that have come further, as an early dead end is the quickest to prove.
+type pace struct{ least atomic.Int32 }
+
+func (p *pace) steps(furthest int32) int {
+	least := min(p.least.Load()+1, furthest+1) // it rises again once the part that set it has ended
+	p.least.Store(least)
+	return max(int(turn*math.Pow(float64(least)/float64(furthest+1), 4)), turn/32)
+}
 
 // linearize searches a part, and has the answer audited.
-func (p *part) linearize(ctx context.Context, model *Model, verbose bool) (o outcome, err error) {
+func (p *part) linearize(ctx context.Context, model *Model, verbose bool, pace *pace) (o outcome, err error) {
 	if slices.ContainsFunc(p.ops, endsBeforeItStarts) {
 		return outcome{result: Illegal}, nil
 	}
@@ -43,11 +54,11 @@ func (p *part) linearize(ctx context.Context, model *Model, verbose bool) (o out
 	if _, _, fallen := linear.Fallen(problem.Calls, shown); fallen {
 		state = linear.Exhausted
 	}
-	for turns := 0; state == linear.Paused && m.stopped() == nil; turns++ {
-		if turns > 0 {
+	for steps := turn / 4; state == linear.Paused && m.stopped() == nil; {
+		if state = search.Run(steps); state == linear.Paused && pace != nil {
+			steps = pace.steps(search.Furthest())
 			runtime.Gosched()
 		}
-		state = search.Run(turn)
 	}
 	switch {
 	case m.err != nil:

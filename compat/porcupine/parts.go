@@ -3,6 +3,7 @@ package porcupine
 import (
 	"context"
 	"errors"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -16,6 +17,7 @@ type run struct {
 	model   *Model
 	parts   []part
 	verbose bool
+	pace    pace
 
 	mu             sync.Mutex
 	begun, running int
@@ -39,12 +41,13 @@ func checkParts(outer context.Context, model *Model, parts []part, verbose bool)
 		return LinearizationInfo{}, err
 	}
 	if len(parts) == 1 && outer.Done() == nil && model.StepContext == nil {
-		o, err := parts[0].linearize(outer, model, verbose)
+		o, err := parts[0].linearize(outer, model, verbose, nil)
 		return infoOf(parts, []outcome{o}, verbose), err
 	}
 	r := &run{model: model, parts: parts, verbose: verbose, outcomes: make([]outcome, len(parts)), done: make(chan struct{})}
 	r.ctx, r.stop = context.WithCancel(outer)
 	defer r.stop()
+	r.pace.least.Store(math.MaxInt32 - 1)
 	calls := 0
 	for _, p := range parts {
 		calls += len(p.ops)
@@ -104,7 +107,7 @@ func (r *run) takeOne() bool {
 	r.mu.Unlock()
 	o, err := outcome{}, errGoexit
 	defer func() { r.note(i, o, err) }()
-	o, err = r.parts[i].linearize(r.ctx, r.model, r.verbose)
+	o, err = r.parts[i].linearize(r.ctx, r.model, r.verbose, &r.pace)
 	return true
 }
 

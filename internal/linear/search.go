@@ -22,8 +22,9 @@ func New(p Problem) *Search { return &Search{p: p} }
 // turn is how many steps a searcher takes at a time, and share how many turns make a round, of
 // which the searcher that is behind gets one.
 const (
-	turn  = 1024
-	share = 8
+	turn      = 64
+	share     = 8
+	headStart = 64 // turns of the lazy one, in which most searches end
 )
 
 // Run goes on for about so many steps.
@@ -39,7 +40,7 @@ func (s *Search) Run(steps int) Outcome {
 	}
 	for ; steps > 0; steps -= turn {
 		next := s.whoseTurn()
-		outcome := next.run(min(steps, turn))
+		outcome := next.run(turn)
 		if outcome == Exhausted || outcome == Found && s.complete(next) {
 			s.ended = next
 			return outcome
@@ -91,7 +92,7 @@ func (s *Search) last(word []Step) State {
 
 func (s *Search) whoseTurn() *searcher {
 	s.turns++
-	if s.turns%share != 0 && (s.eager == nil || s.eager.furthest <= s.lazy.furthest) || s.lazy.bits == 0 || s.lazy.versions != nil {
+	if s.turns < headStart || s.turns%share != 0 && (s.eager == nil || s.eager.furthest <= s.lazy.furthest) || s.lazy.bits == 0 || s.lazy.versions != nil {
 		return s.lazy
 	}
 	if s.eager == nil {
@@ -136,6 +137,14 @@ func (s *Search) insertQuietly(c ID) bool {
 
 // Word returns the order that was found. The optional calls that it lacks are left out.
 func (s *Search) Word() []Step { return s.word }
+
+// Furthest returns the number of the first call that no order has got past.
+func (s *Search) Furthest() ID {
+	if leader := s.leader(); leader != nil {
+		return leader.furthest
+	}
+	return 0
+}
 
 // Progress returns the most calls that an order has placed, and the optional ones that were open where it stopped.
 func (s *Search) Progress() (placed int, open []ID) {
