@@ -17,6 +17,8 @@ type Call struct {
 	Start, End int64
 	// Optional is set if it may take effect at any time from its start on, or never.
 	Optional bool
+	// Query is set if it is known never to change the state.
+	Query bool
 	// Kind is the same only for calls that the model treats alike.
 	Kind int32
 	// Version, if HasVersion is set, is what its output shows the version to have been just after it.

@@ -50,17 +50,30 @@ func (s *sweep[S]) passesBound(x *situation[S]) (bool, error) {
 	return version > s.calls[c].Version, err
 }
 
-// tightBound returns the bound if the state has reached it, so that most steps will pass it.
-func (s *sweep[S]) tightBound(x *situation[S]) (int64, error) {
+// room is the version of a situation, and the bound on it.
+type room struct{ version, bound int64 }
+
+var boundless = room{math.MinInt64, math.MaxInt64}
+
+// roomIn is boundless while situations are few: each step is then taken, which puts the declaration to the test.
+func (s *sweep[S]) roomIn(x *situation[S]) (room, error) {
 	c := s.bounding(x)
-	if c < 0 {
-		return math.MaxInt64, nil
+	if c < 0 || len(s.all) <= few {
+		return boundless, nil
 	}
 	version, err := s.model.Version(x.state)
-	if version < s.calls[c].Version {
-		return math.MaxInt64, err
+	return room{version, s.calls[c].Version}, err
+}
+
+// outside reports whether it shows without a step that c does not fit in q, or would pass the bound.
+func (s *sweep[S]) outside(r room, q S, c int32) bool {
+	switch call := &s.calls[c]; {
+	case r == boundless:
+		return false
+	case call.HasVersion:
+		return call.Version > r.bound || call.Version < r.version || call.Query && call.Version > r.version
 	}
-	return s.calls[c].Version, err
+	return r.version >= r.bound && s.model.Passes(q, c, r.bound)
 }
 
 // holder returns the call whose version keeps c from happening in a situation, or else c.

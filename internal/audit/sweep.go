@@ -1,9 +1,6 @@
 package audit
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // Sweep returns the impasse of all orders of the calls from a first state, or nil if some order explains them.
 func Sweep[S any](calls []Call, model Model[S], initial S) (*Impasse[S], error) {
@@ -84,16 +81,21 @@ func (s *sweep[S]) extend(i int) error {
 		from = s.known
 	}
 	s.next, s.movers = s.next[:0], s.movers[:0]
-	err := s.try(&here, s.open[from:], false, math.MaxInt64)
-	if err == nil && here.owed != s.all[i].owed { // what follows from it now owes less too
-		err, from = s.try(&here, s.open[:from], false, math.MaxInt64), 0
+	r, err := s.roomIn(&here)
+	for calls := s.open[from:]; err == nil; {
+		owed := here.owed
+		if err = s.try(&here, calls, false, r); err != nil || here.owed == owed {
+			break
+		}
+		// What follows from it now owes less too, and may have more room.
+		if calls, from = s.open[:from], 0; r != boundless {
+			calls = s.open
+			r, err = s.roomIn(&here)
+		}
 	}
 	s.all[i].owed = here.owed
 	if err == nil && s.optional != (set{}) {
-		var tight int64
-		if tight, err = s.tightBound(&here); err == nil {
-			err = s.try(&here, s.open[from:], true, tight)
-		}
+		err = s.try(&here, s.open[from:], true, r)
 	}
 	for k := 0; k < len(s.next) && err == nil; k++ {
 		next := situation[S]{state: s.next[k], spent: here.spent.with(s.movers[k]), owed: here.owed.without(s.movers[k])}
@@ -107,12 +109,12 @@ func (s *sweep[S]) extend(i int) error {
 }
 
 // try makes the optional ones of some calls in a situation, or else the others, and lists the new states that they lead to.
-func (s *sweep[S]) try(here *situation[S], calls []openCall, optional bool, bound int64) (err error) {
+func (s *sweep[S]) try(here *situation[S], calls []openCall, optional bool, r room) (err error) {
 	for _, o := range calls {
-		if o.optional != optional || here.spent.has(o.slot) || o.twin >= 0 && !here.spent.has(o.twin) {
+		if o.optional != optional || here.spent.has(o.slot) || o.twin >= 0 && !here.spent.has(o.twin) || s.calls[o.call].Query && !here.owed.has(o.slot) {
 			continue
 		}
-		if bound < math.MaxInt64 && s.model.Passes(here.state, o.call, bound) {
+		if s.outside(r, here.state, o.call) {
 			s.versioned = true
 			continue
 		}

@@ -27,8 +27,8 @@ func (d *decider) isBlackBox(p engine.Problem, c criterion.Criterion) bool {
 // Each output that is hidden widens the search of a black box, so the last trials of a core may never
 // end. All of them together get so many of the search's steps, which is about a second.
 const (
-	stepsToShrink = 2_000_000
-	stepsPerEvent = 200
+	stepsToShrink = 1_000_000
+	stepsPerEvent = 100
 )
 
 // searchingOnly returns what shrinks the cores of a black box.

@@ -11,6 +11,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/encode"
@@ -273,10 +275,9 @@ func (d *decider) result(ctx context.Context, p engine.Problem, c criterion.Crit
 // violation leaves a third of the time for the evidence, since shrinking can take any amount.
 func (d *decider) violation(ctx context.Context, p engine.Problem, r *Result, o outcome) (err error) {
 	shrinker, toShrink := d, p
+	var impasse errgroup.Group
 	if o.of == r.Criterion || p.Source.Len() <= figureEvents {
-		if err := findImpasse(ctx, p, r, o.Core); err != nil {
-			return err
-		}
+		impasse.Go(func() error { return findImpasse(ctx, p, r, o.Core) })
 	}
 	if d.isBlackBox(p, r.Criterion) && o.of == r.Criterion {
 		shrinker, toShrink = d.searchingOnly(p)
@@ -288,7 +289,7 @@ func (d *decider) violation(ctx context.Context, p engine.Problem, r *Result, o 
 		defer cancel()
 	}
 	r.Core, r.Minimal, err = shrinker.shrink(shrinking, toShrink, r.Criterion, o)
-	if err != nil {
+	if err = cmp.Or(impasse.Wait(), err); err != nil {
 		return err
 	}
 	return d.support(ctx, p, r, o)

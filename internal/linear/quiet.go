@@ -33,7 +33,7 @@ func (s *searcher) findQuiet(n *node) ID {
 	for c := s.next[s.certain()]; s.begun(c, horizon); c = s.next[c] {
 		horizon = min(horizon, s.Calls[c].End)
 		triedByParent := n.quiet && c < n.call
-		if !triedByParent && !s.branches(c) && s.isQuiet(n.state, c) {
+		if !triedByParent && !s.branches(c) && !s.foresees(c, n.state) && s.isQuiet(n.state, c) {
 			return c
 		}
 	}

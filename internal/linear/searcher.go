@@ -255,6 +255,12 @@ func (s *searcher) isNeedless(c ID) bool {
 	return s.spare[c] && s.twin[c] != None && s.offers(s.twin[c])
 }
 
+// foresees reports whether a version rules out a step before it is taken. Until the first long stall each
+// is taken, which puts the declaration to the test.
+func (s *searcher) foresees(c ID, before State) bool {
+	return s.versions != nil && len(s.nodes) > 4*int(s.furthest)+64 && s.versions.foresees(c, before)
+}
+
 // allows reports whether a step is worth taking.
 func (s *searcher) allows(c ID, before, after State) bool {
 	return (after != before || !s.spare[c]) && (s.foresight == nil || !s.foresight.RulesOut(c, before, after))
@@ -263,6 +269,9 @@ func (s *searcher) allows(c ID, before, after State) bool {
 // try adds the children that a call gives a node. If there is one, the node waits below it.
 func (s *searcher) try(at int32, c ID) bool {
 	before, children := s.nodes[at].state, len(s.nodes)
+	if s.foresees(c, before) {
+		return false
+	}
 	s.states = s.Machine.Step(before, c, s.states[:0])
 	if len(s.states) == 0 {
 		return false

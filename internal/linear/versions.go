@@ -83,14 +83,18 @@ func (v *Versions) RulesOut(call ID, _, after State) bool {
 	})
 }
 
-// foresees is RulesOut before the step, in a state that is at its bound. Most steps of a long search are such.
+// foresees is RulesOut before the step: the call shows a version past the bound, or leaves a state that is
+// at its bound. Most steps of a long search are such.
 func (v *Versions) foresees(call ID, before State) bool {
 	objects := v.objects(call)
-	if v.Passes == nil || len(objects) > 1 {
-		return false
-	}
 	lowest, found := v.bound(objects[0], call)
-	return found && v.version(before, objects[0]) == lowest.Version && v.Passes(before, call, lowest.Version) && v.blame(lowest)
+	switch {
+	case !found || len(objects) > 1:
+		return false
+	case len(v.of[call]) > 0:
+		return v.shown[v.of[call][0]].Version > lowest.Version && v.blame(lowest) && v.blame(Shown{Call: call})
+	}
+	return v.Passes != nil && v.version(before, objects[0]) == lowest.Version && v.Passes(before, call, lowest.Version) && v.blame(lowest)
 }
 
 func (v *Versions) blame(s Shown) bool {

@@ -73,8 +73,10 @@ func (t *Type) Version() *adt.Version {
 	}
 	return &adt.Version{
 		OfState: func(q adt.Value) (int64, error) {
-			v, err := t.onState(t.ofState, q)
-			return version(t.ofState, v, err)
+			return t.version(q, func() (int64, error) {
+				v, err := t.onState(t.ofState, q)
+				return version(t.ofState, v, err)
+			})
 		},
 		OfOutput: func(in adt.Input, out adt.Value) (int64, bool, error) {
 			v, err := t.onCall(t.ofOutput, in, &out)
@@ -91,7 +93,7 @@ func (t *Type) Version() *adt.Version {
 // step, since it does not write out the state. On any fault it says no, and leaves that to the step.
 func (t *Type) Passes(q adt.Value, in adt.Input, bound int64) bool {
 	f := t.functions[in.Op]
-	return f != nil && !f.judges && bound < t.versionAfter(call{q, adt.List(in.Args...), f}, func() int64 {
+	return f != nil && !f.judges && bound < t.versionAfter(q, call{in.Args, f}, func() int64 {
 		state, err := t.state(q)
 		if err != nil {
 			return math.MinInt64

@@ -23,10 +23,6 @@ func parts(v starlark.Value) (values []starlark.Value) {
 	return values
 }
 
-func holdsSet(v starlark.Value) bool {
-	return v.Type() == "set" || slices.ContainsFunc(parts(v), holdsSet)
-}
-
 // fits reports whether recorded is the JSON of v, but for the order within its sets.
 func fits(v starlark.Value, recorded adt.Value) bool {
 	items, isList := recorded.Items()
@@ -51,6 +47,6 @@ func fits(v starlark.Value, recorded adt.Value) bool {
 		}
 		return true
 	}
-	own, err := walkJSON(v)
+	own, err := toJSON(v)
 	return err == nil && own == recorded
 }

@@ -1,7 +1,6 @@
 package script
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -53,7 +52,7 @@ func appendState(dst []byte, v starlark.Value, depth int) (_ []byte, err error) 
 		}
 		return append(dst, '}'), nil
 	default:
-		return nil, fmt.Errorf("states and outputs are None, bools, numbers, strings, lists, tuples, dicts and sets, and not a %s", v.Type())
+		return nil, notData(v)
 	}
 	return append(dst, v.String()...), nil
 }

@@ -32,8 +32,9 @@ func (t *Type) transit(q adt.Value, in adt.Input) (transition, error) {
 	if f.judges {
 		return transition{next: q}, fmt.Errorf("%s: %s judges its output, and does not say what it would return", f.Position(), in.Op)
 	}
-	key := call{q, adt.List(in.Args...), f}
-	result, known := t.recall(key)
+	key := call{in.Args, f}
+	met := t.meet(q)
+	result, known := t.recall(met, key)
 	if known {
 		return result, nil
 	}
@@ -45,7 +46,8 @@ func (t *Type) transit(q adt.Value, in adt.Input) (transition, error) {
 		if result.next, err = follow(pair[0]); err != nil {
 			return err
 		}
-		if result.out, err = toJSON(pair[1]); err == nil && holdsSet(pair[1]) {
+		var walk jsonWalk
+		if result.out, err = walk.value(pair[1], 0); err == nil && walk.metSet {
 			pair[1].Freeze()
 			result.withSets = pair[1]
 		}
@@ -54,7 +56,7 @@ func (t *Type) transit(q adt.Value, in adt.Input) (transition, error) {
 	if err != nil {
 		return transition{next: q}, err
 	}
-	t.note(key, result)
+	t.note(met, key, result)
 	return result, nil
 }
 

@@ -74,14 +74,20 @@ var errDeep = fmt.Errorf("a value contains itself, or is past the limits of %d l
 
 // toJSON takes an output from a script. A tuple is a list, and a set is a sorted one.
 func toJSON(v starlark.Value) (adt.Value, error) {
-	var room [64]byte
-	if _, err := appendState(room[:0], v, 0); err != nil { // so that the walk below ends
-		return adt.Value{}, err
-	}
-	return walkJSON(v)
+	var w jsonWalk
+	return w.value(v, 0)
 }
 
-func walkJSON(v starlark.Value) (adt.Value, error) {
+// jsonWalk counts what it has met, so that it ends, and notes any set.
+type jsonWalk struct {
+	bytes  int
+	metSet bool
+}
+
+func (w *jsonWalk) value(v starlark.Value, depth int) (adt.Value, error) {
+	if w.bytes++; depth > limit.Nesting || w.bytes > limit.RecordBytes {
+		return adt.Value{}, errDeep
+	}
 	switch v := v.(type) {
 	case starlark.NoneType:
 		return adt.Value{}, nil
@@ -95,12 +101,13 @@ func walkJSON(v starlark.Value) (adt.Value, error) {
 	case starlark.Float:
 		return adt.Parse(v.String())
 	case starlark.String:
+		w.bytes += len(v)
 		return adt.Text(string(v)), nil
 	case *starlark.Dict:
 		var members []string
 		for key, item := range v.Entries() {
 			name, err := memberName(key)
-			member, fault := walkJSON(item)
+			member, fault := w.value(item, depth+1)
 			err = cmp.Or(err, fault)
 			if err != nil {
 				return member, err
@@ -108,26 +115,32 @@ func walkJSON(v starlark.Value) (adt.Value, error) {
 			members = append(members, adt.Text(name).String()+":"+member.String())
 		}
 		return adt.Parse("{" + strings.Join(members, ",") + "}")
-	case starlark.Iterable:
-		var items []adt.Value
-		for element := range starlark.Elements(v) {
-			item, err := walkJSON(element)
-			if err != nil {
-				return item, err
-			}
-			items = append(items, item)
-		}
-		if v.Type() == "set" {
-			return builtin.SetOf(items), nil
-		}
-		return adt.List(items...), nil
+	case *starlark.Set:
+		items, err := w.items(starlark.Tuple(parts(v)), depth)
+		w.metSet = true
+		return builtin.SetOf(items), err
+	case starlark.Tuple, *starlark.List:
+		items, err := w.items(v.(starlark.Indexable), depth)
+		return adt.List(items...), err
 	}
-	return adt.Value{}, fmt.Errorf("an output cannot be a %s", v.Type())
+	return adt.Value{}, notData(v)
+}
+
+func (w *jsonWalk) items(list starlark.Indexable, depth int) (items []adt.Value, err error) {
+	items = make([]adt.Value, list.Len())
+	for i := 0; i < len(items) && err == nil; i++ {
+		items[i], err = w.value(list.Index(i), depth+1)
+	}
+	return items, err
+}
+
+func notData(v starlark.Value) error {
+	return fmt.Errorf("states and outputs are None, bools, numbers, strings, lists, tuples, dicts and sets, and not a %s", v.Type())
 }
 
 // memberName returns what a dict's key is called in JSON, where every key is a string.
 func memberName(key starlark.Value) (string, error) {
-	v, err := walkJSON(key)
+	v, err := toJSON(key)
 	if text, isText := v.Text(); isText {
 		return text, nil
 	}
