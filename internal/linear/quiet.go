@@ -32,7 +32,7 @@ func (s *searcher) findQuiet(n *node) ID {
 	horizon := int64(Never)
 	for c := s.next[s.certain()]; s.begun(c, horizon); c = s.next[c] {
 		horizon = min(horizon, s.Calls[c].End)
-		triedByParent := n.quiet && c < n.call
+		triedByParent := n.quiet && c < n.call && s.versions == nil // a bound may have held it back there
 		if !triedByParent && !s.branches(c) && !s.foresees(c, n.state) && s.isQuiet(n.state, c) {
 			return c
 		}

@@ -255,10 +255,10 @@ func (s *searcher) isNeedless(c ID) bool {
 	return s.spare[c] && s.twin[c] != None && s.offers(s.twin[c])
 }
 
-// foresees reports whether a version rules out a step before it is taken. Until the first long stall each
-// is taken, which puts the declaration to the test.
+// foresees reports whether a version rules out a step before it is taken. The first few are all
+// taken, which puts the declaration to the test.
 func (s *searcher) foresees(c ID, before State) bool {
-	return s.versions != nil && len(s.nodes) > 4*int(s.furthest)+64 && s.versions.foresees(c, before)
+	return s.versions != nil && len(s.nodes) > 256 && s.versions.foresees(c, before)
 }
 
 // allows reports whether a step is worth taking.
