@@ -62,7 +62,7 @@ func TestSchemasFitRealOutput(t *testing.T) {
 	simulated := output(t, "simulate", "--events", "200", "--crashes", "1", "--partitions", "1", "--keys", "2")
 	fixture.Must(t, errors.Join(trace(simulated), os.WriteFile("run.json", simulated, 0o600), os.WriteFile("bad.txt", []byte("adt: log\np: w("), 0o600)))
 	files, _ := filepath.Glob(fixture.Root("testdata", "fig3*"))
-	for _, file := range append(files, "run.json", fixture.Root("testdata", "v1", "every-field.json"), fixture.Root("testdata", "v2", "transactions.json"), fixture.Root("examples", "types", "map.txt")) {
+	for _, file := range append(files, "run.json", fixture.Root("testdata", "v1", "every-field.json"), fixture.Root("testdata", "v2", "transactions.json"), fixture.Root("examples", "types", "map.txt"), fixture.Root("testdata", "v3", "choices.json"), fixture.Root("testdata", "v3", "stale.json")) {
 		fixture.Must(t, trace(output(t, "convert", file)))
 		for _, flags := range []string{"-c all", "--final-reads", "--engine exhaustive -c sc"} {
 			fixture.Must(t, result(output(t, append(strings.Fields(flags), "--json", "--certificate", "saved", file)...)))
@@ -75,7 +75,7 @@ func TestSchemasFitRealOutput(t *testing.T) {
 	fixture.Must(t, result(output(t, "--json", "--as-recorded", "-e", "w(1) | r/1")))
 }
 
-// The scripts version1 and version2 check the verdicts in these files.
+// The scripts version1, version2 and version3 check the verdicts in these files.
 func TestSavedFilesFitTheSchemasAndOpenWhole(t *testing.T) {
 	trace, certificate := schema(t, "trace"), schema(t, "certificate")
 	kept, _ := filepath.Glob(fixture.Root("testdata", "v?", "*.cert"))

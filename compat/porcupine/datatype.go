@@ -95,3 +95,6 @@ func (t dataType) DescribeCall(in adt.Input, _ *adt.Value) string {
 func (t dataType) DescribeState(q adt.Value) string {
 	return cmp.Or(t.model.describeState(t.state(q)), `""`)
 }
+
+// NamesKeys keeps the number of a partition out of the model's own words.
+func (dataType) NamesKeys() {}

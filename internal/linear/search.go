@@ -13,7 +13,6 @@ type Search struct {
 	lazy, eager *searcher
 	ended       *searcher
 	word        []Step
-	turns       int
 }
 
 // New returns a search that has not begun.
@@ -22,9 +21,11 @@ func New(p Problem) *Search { return &Search{p: p} }
 // turn is how many steps a searcher takes at a time, and share how many turns make a round, of
 // which the searcher that is behind gets one.
 const (
-	turn      = 64
-	share     = 8
-	headStart = 64 // turns of the lazy one, in which most searches end
+	turn  = 64
+	share = 16
+	// The lazy one goes alone for headStart turns, in which most searches end, and for as long as it places brisk calls in a turn.
+	headStart = 16
+	brisk     = 16
 )
 
 // Run goes on for about so many steps.
@@ -40,6 +41,7 @@ func (s *Search) Run(steps int) Outcome {
 	}
 	for ; steps > 0; steps -= turn {
 		next := s.whoseTurn()
+		next.turns++
 		outcome := next.run(turn)
 		if outcome == Exhausted || outcome == Found && s.complete(next) {
 			s.ended = next
@@ -90,15 +92,16 @@ func (s *Search) last(word []Step) State {
 	return word[len(word)-1].State
 }
 
+// whoseTurn gives most turns to the searcher that has come further for each turn that it has had.
 func (s *Search) whoseTurn() *searcher {
-	s.turns++
-	if s.turns < headStart || s.turns%share != 0 && (s.eager == nil || s.eager.furthest <= s.lazy.furthest) || s.lazy.bits == 0 || s.lazy.versions != nil {
+	if s.lazy.turns < headStart+int(s.lazy.furthest)/brisk || s.lazy.versions != nil {
 		return s.lazy
 	}
 	if s.eager == nil {
 		s.eager = newSearcher(&s.p, false)
 	}
-	if s.turns%share == 0 && s.eager.furthest > s.lazy.furthest {
+	eagerLeads := s.eager.furthest != s.lazy.furthest && int(s.eager.furthest)*s.lazy.turns >= int(s.lazy.furthest)*s.eager.turns
+	if eagerLeads == ((s.lazy.turns+s.eager.turns)%share == 0) {
 		return s.lazy
 	}
 	return s.eager

@@ -18,6 +18,7 @@ type searcher struct {
 	foresight Foresight
 	versions  *Versions // the foresight, if it is that
 	lazy      bool
+	turns     int
 
 	*tree
 	at    int32   // the node that the frontier stands at

@@ -48,9 +48,15 @@ func (o Operation) Label(t adt.Type) Parts {
 	if text := described(t, func(d adt.Describer) string { return d.DescribeCall(adt.Input{Op: o.Op, Args: o.Args}, o.Out) }); text != "" {
 		p.Rest = strings.TrimLeftFunc(text, unicode.IsLetter)
 		p.Op = text[:len(text)-len(p.Rest)]
+		if _, named := t.(namesKeys); named {
+			p.Key = ""
+		}
 	}
 	return p
 }
+
+// namesKeys is a type whose words for a call say which object it is on.
+type namesKeys interface{ NamesKeys() }
 
 // State spells one for people to read.
 func State(t adt.Type, q adt.Value) string {

@@ -66,7 +66,7 @@ func (t *teller) impasse(r *decide.Result) {
 		case answer.Due != nil:
 			does = "would have returned " + spell.ClipTo(notation.Output(t.m.Type, *answer.Due), stateLength)
 		}
-		t.Reasons = append(t.Reasons, fmt.Sprintf("In %s, %s %s.", spell.ClipTo(answer.State, stateLength), t.the(at.Event), does))
+		t.Reasons = append(t.Reasons, fmt.Sprintf("In the state %s, %s %s.", spell.ClipTo(answer.State, stateLength), t.the(at.Event), does))
 	}
 	if rest := len(at.States) - mostStates; rest > 0 {
 		t.say("None of the other %s leads on either.", spell.Count(rest, "state"))

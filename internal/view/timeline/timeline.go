@@ -112,7 +112,7 @@ func (t *Timeline) addRows(h *history.History) {
 		if e.Start == nil {
 			continue
 		}
-		if e.Status == history.Unknown || e.End != nil && *e.End >= 1<<62 { // such an end stands for none, and would squeeze all else
+		if e.Status == history.Unknown || e.End != nil && *e.End == math.MaxInt64 { // such an end stands for none, and would squeeze all else
 			e.End = nil
 		}
 		call := Call{t.span(e.Start, e.End), proofs.Event(i)}
