@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"hash/maphash"
+	"math"
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
@@ -27,7 +28,7 @@ type Impasse struct {
 }
 
 // stepsOnEachCall is what a sweep may take beyond stepsOnObjects, so that length alone is no limit.
-const stepsOnEachCall = 200
+const stepsOnEachCall = 1000
 
 // Impasse decides again that c is violated, on one object of a core, by following all orders of its
 // calls along real time. That is for a user's type, which has no other argument. It leaves out the
@@ -76,12 +77,16 @@ func (k *Checker) sweep(events []id) (*Impasse, error) {
 	}
 	newer := audit.Stale(calls)
 	// The sweep goes first even where a version is stale, since its steps put the declaration to the test.
-	found, err := audit.Sweep(calls, &swept{Checker: k, events: events, last: &k.calls[events[0]], left: stepsOnObjects + stepsOnEachCall*len(events)}, k.typ.Initial())
+	stale, most := slices.IndexFunc(newer, func(i int32) bool { return i >= 0 }), math.MaxInt
+	if stale >= 0 {
+		most = audit.ToExplain
+	}
+	found, err := audit.Sweep(calls, &swept{Checker: k, events: events, last: &k.calls[events[0]], left: stepsOnObjects + stepsOnEachCall*len(events)}, k.typ.Initial(), most)
 	if found != nil {
 		return &Impasse{Event: at(found.Call), Blocked: at(found.Blocked), States: found.States, ByVersion: found.Versioned, Newer: at(newer[found.Call])}, nil
 	}
-	if i := slices.IndexFunc(newer, func(i int32) bool { return i >= 0 }); i >= 0 && errors.Is(err, ErrTooLarge) {
-		return &Impasse{Event: at(int32(i)), Blocked: at(int32(i)), ByVersion: true, Newer: at(newer[i])}, nil
+	if stale >= 0 && (errors.Is(err, ErrTooLarge) || errors.Is(err, audit.ErrWide)) {
+		return &Impasse{Event: at(int32(stale)), Blocked: at(int32(stale)), ByVersion: true, Newer: at(newer[stale])}, nil
 	}
 	return nil, err
 }

@@ -139,6 +139,10 @@ func (p *part) problem(m *machine) (linear.Problem, []linear.Shown) {
 	problem := linear.Problem{Calls: calls, Machine: m, Initial: m.add(m.model.Init())}
 	if shown != nil {
 		one := []int32{0}
+		problem.Texts = func(q linear.State, c linear.ID) (recorded, offered string) {
+			op, state := &p.ops[c], m.value(q)
+			return fmt.Sprint(op.Output, " ", m.model.describeOperation(op.Input, op.Output)), m.model.describeState(state)
+		}
 		problem.Foresight = func(*linear.Frontier) linear.Foresight {
 			return linear.NewVersions(len(calls), shown, func(linear.ID) []int32 { return one }, func(q linear.State, _ int32) int64 { return m.model.StateVersion(m.value(q)) })
 		}
@@ -191,19 +195,14 @@ func (m *machine) replay(calls []audit.Call, word []int32) error {
 	return nil
 }
 
-// swept is the machine as a sweep takes it, with the number of steps that are left.
+// swept is the machine as a sweep takes it.
 type swept struct {
 	*machine
-	left int
+	steps int
 }
 
-var errSteps = errors.New("the sweep has taken its steps")
-
 func (s *swept) Step(q, op int32, states []int32) ([]int32, error) {
-	if s.left--; s.left == 0 {
-		return nil, errSteps
-	}
-	if s.left%turn == 0 && s.stopped() != nil {
+	if s.steps++; s.steps%turn == 0 && s.stopped() != nil {
 		return nil, s.err
 	}
 	return s.machine.Step(q, op, states), s.err
@@ -212,20 +211,19 @@ func (s *swept) Step(q, op int32, states []int32) ([]int32, error) {
 func (s *swept) Version(q int32) (int64, error) { return s.model.StateVersion(s.value(q)), nil }
 func (*swept) Passes(int32, int32, int64) bool  { return false }
 
-// refute confirms a violation. Where a version is stale that is enough, and the sweep only gets some
-// steps in which to find the states there, and to put the declaration to the test.
+// refute confirms a violation. Where a version is stale that is enough, and the sweep only looks
+// for the states there, and puts the declaration to the test.
 func (m *machine) refute(calls []audit.Call) (*impasse, error) {
-	const stepsOnEachCall = 100
-	newer, stale, steps := []int32(nil), -1, -1
+	newer, stale, most := []int32(nil), -1, math.MaxInt
 	if m.model.StateVersion != nil {
 		newer = audit.Stale(calls)
 		if stale = slices.IndexFunc(newer, func(other int32) bool { return other >= 0 }); stale >= 0 {
-			steps = 100_000 + stepsOnEachCall*len(calls)
+			most = audit.ToExplain / 10 // its steps cost more here
 		}
 	}
-	found, err := audit.Sweep(calls, &swept{m, steps}, 0)
+	found, err := audit.Sweep(calls, &swept{machine: m}, 0, most)
 	switch {
-	case errors.Is(err, errSteps):
+	case errors.Is(err, audit.ErrWide):
 		found = &audit.Impasse[int32]{Call: int32(stale), Blocked: int32(stale), Versioned: true}
 	case err != nil:
 		return nil, err

@@ -1,9 +1,19 @@
 package audit
 
-import "slices"
+import (
+	"errors"
+	"slices"
+)
+
+// ErrWide says that too many situations are possible at once.
+var ErrWide = errors.New("too many orders are possible at once")
+
+// ToExplain is a bound on situations for a sweep that would only add the states to a violation that is known.
+const ToExplain = 200_000
 
 // Sweep returns the impasse of all orders of the calls from a first state, or nil if some order explains them.
-func Sweep[S any](calls []Call, model Model[S], initial S) (*Impasse[S], error) {
+// It returns ErrWide once it would hold more than so many situations.
+func Sweep[S any](calls []Call, model Model[S], initial S, most int) (*Impasse[S], error) {
 	s := &sweep[S]{calls: calls, model: model, situations: situations[S]{model: model}}
 	starts, ends := inTime(calls)
 	s.all, s.open, s.next, s.movers = make([]situation[S], 0, 2*few), make([]openCall, 0, 2*few), make([]S, 0, few), make([]int32, 0, few)
@@ -17,6 +27,9 @@ func Sweep[S any](calls []Call, model Model[S], initial S) (*Impasse[S], error) 
 		for i := 0; i < len(s.all) && s.known < len(s.open); i++ {
 			if err := s.extend(i); err != nil {
 				return nil, err
+			}
+			if len(s.all) > most {
+				return nil, ErrWide
 			}
 		}
 		if !s.end(c) {

@@ -72,7 +72,7 @@ func (d *decider) support(ctx context.Context, p engine.Problem, r *Result, o ou
 		return err
 	}
 	r.Confirmed = err == nil
-	r.ByVersion = (r.ByVersion || o.ByVersion) && !r.Confirmed
+	r.ByVersion = (r.ByVersion || o.ByVersion && r.Impasse == nil) && !r.Confirmed
 	if !r.Confirmed && d.Engine == Exhaustive {
 		w, err := p.Checker().Showing(r.Criterion, core).Search(ctx, r.Criterion, 0)
 		r.Confirmed = w == nil && err == nil

@@ -16,6 +16,7 @@ import (
 	"github.com/ccverify/ccverify/internal/engine/search"
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/fixture"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
 )
@@ -84,6 +85,18 @@ func TestStoreWithPauses(t *testing.T) {
 				t.Errorf("the checker alone gives %+v, %v", at, err)
 			}
 		})
+	}
+}
+
+// Seven of some thirty open calls take effect in a row, which no enumeration gets through.
+func TestWideGapsAreMended(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(2) {
+		m := model.Compile(fixture.Server{Events: 2000, Clients: 5, Keys: 10, Pauses: 3, Timeouts: 16, TakeEffect: 6 + int(seed)}.Run(t, seed))
+		found, err := search.Decide(t.Context(), m, criterion.Lin, limit.NewBudget(256<<20))
+		if fixture.Must(t, err); found.Witness == nil || fixture.Check(t, m, found.Witness) != nil {
+			t.Errorf("seed %d: there is no valid witness", seed)
+		}
 	}
 }
 

@@ -7,7 +7,8 @@
 //
 //   - A call that fits and leaves the state alone is placed at once, with no branch; see quiet.go.
 //   - Calls of unknown outcome are brought in last, and as few as will do; see searcher.
-//   - A Foresight, such as that of a declared version, ends a path long before an output would.
+//   - A Foresight, such as that of a declared version, ends a path long before an output would. Where
+//     a version shows that many of unknown outcome took effect, their row is mended in place; see mend.go.
 package linear
 
 import (
@@ -81,8 +82,9 @@ type Problem struct {
 	Accepts func(State) bool
 	// Foresight, if set, makes one for a frontier at its start. It may return nil.
 	Foresight func(*Frontier) Foresight
-	// Promise, if set, says how near a state comes to giving the outputs of some calls. It only steers.
-	Promise func(q State, calls []ID) int
+	// Texts, which a Foresight of versions needs, spells the output of a call and what a state offers in its place:
+	// the output that it would give or, failing that, the state itself. It only steers.
+	Texts func(q State, call ID) (recorded, offered string)
 }
 
 func (p *Problem) precedes(a, b ID) bool { return p.Preds != nil && slices.Contains(p.Preds(b), a) }

@@ -30,6 +30,7 @@ type searcher struct {
 	deepest  int32
 	furthest ID
 
+	stall stall
 	memo
 	quietCalls
 	twin   []ID    // of a spare call, the one before it that is of its kind

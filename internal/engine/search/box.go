@@ -22,15 +22,14 @@ type box struct {
 	pools   *vectors   // nil for one object, whose state is the pool's
 	blamed  []bool     // outputs that have stopped the search somewhere
 
-	versions *versions                       // nil unless the type declares one
-	pairs    map[model.ID]map[[2]string]bool // see promise
+	versions *versions // nil unless the type declares one
 	ctx      context.Context
 	steps    int
 }
 
 // newBox returns nil if real time contradicts the program order.
 func newBox(m *model.History, timed bool) *box {
-	b := &box{m: m, timed: timed, machine: m.Machine(), blamed: make([]bool, m.Len()), pairs: map[model.ID]map[[2]string]bool{}}
+	b := &box{m: m, timed: timed, machine: m.Machine(), blamed: make([]bool, m.Len())}
 	for e := range m.Len() {
 		if timed && m.Span(e).Start > m.Span(e).End {
 			return nil
@@ -153,6 +152,16 @@ func (b *box) next(pool linear.State, e model.ID, states []model.State) []model.
 		b.versions.hold(e, before, states[i])
 	}
 	return states
+}
+
+func (b *box) texts(pool linear.State, c linear.ID) (recorded, offered string) {
+	e := b.events[c]
+	q := b.stateOf(pool, b.m.Events[e].Key)
+	if b.m.Judged(e) {
+		return b.m.Events[e].Out.String(), b.machine.Value(q).String()
+	}
+	_, out := b.machine.Step(q, e)
+	return b.m.Events[e].Out.String(), out.String()
 }
 
 func (b *box) converged(pool linear.State) bool {

@@ -90,7 +90,7 @@ func (l *linearizer) begin(ctx context.Context) (f found, err error) {
 	var doomed []model.ID
 	if declared := adt.VersionOf(l.m.Type); declared != nil {
 		b.versions = newVersions(b, declared)
-		doomed, b.problem.Foresight, b.problem.Promise = b.versions.fallen(), b.versions.foresight, b.promise
+		doomed, b.problem.Foresight, b.problem.Texts = b.versions.fallen(), b.versions.foresight, b.texts
 	} else if l.m.Builtin.Family != "" {
 		unused := &searcher{box: b}
 		unused.foresight = unused.newForesight()
