@@ -83,6 +83,8 @@ type Result struct {
 	// CoreMinimal is set if hiding any one of those outputs is known to make the criterion hold,
 	// and CoreConfirmed if the exhaustive reference search finds the core violated too.
 	CoreMinimal, CoreConfirmed bool
+	// ByVersion is set if the violation rests on the version that the type declares.
+	ByVersion bool
 	// Due is, for a violation as recorded by one event, the output that it should have given.
 	Due *adt.Value
 }
@@ -117,7 +119,7 @@ func Check(ctx context.Context, h *history.History, opts Options) (*Report, erro
 		if r.Fault != nil {
 			return nil, fmt.Errorf("%w: %w", ErrInternal, r.Fault)
 		}
-		result := Result{Verdict: r.Verdict, Method: r.Method, Reason: r.Reason, Evidence: r.Evidence, Due: r.Due, CoreMinimal: r.Minimal, CoreConfirmed: r.Confirmed}
+		result := Result{Verdict: r.Verdict, Method: r.Method, Reason: r.Reason, Evidence: r.Evidence, Due: r.Due, CoreMinimal: r.Minimal, CoreConfirmed: r.Confirmed, ByVersion: r.ByVersion}
 		if r.Verdict == criterion.Violated {
 			result.Core = rep.m.Names(r.Core)
 		} else if order := r.Criterion.Definition().Order(); r.Witness != nil && (order == criterion.Shared || order == criterion.EachCall) {
