@@ -19,7 +19,7 @@ var floors = [][]string{
 	{"internal/view/picture"},
 	{"internal/view/explain", "internal/view/timeline"},
 	{"internal/decide", "internal/research/synth", "internal/research/simulate"},
-	{"internal/engine/counts", "internal/engine/dependencies", "internal/engine/eliminate", "internal/engine/exhaustive", "internal/engine/formula", "internal/engine/hints", "internal/engine/saturate", "internal/engine/search", "internal/engine/sweep", "internal/engine/walk"},
+	{"internal/engine/counts", "internal/engine/dependencies", "internal/engine/eliminate", "internal/engine/formula", "internal/engine/hints", "internal/engine/saturate", "internal/engine/search", "internal/engine/sweep", "internal/engine/walk"},
 	{"internal/engine/container", "internal/engine/sources"},
 	{"internal/engine"},
 	{"encode", "internal/view/anomaly", "internal/fixture", "replica"},
@@ -35,7 +35,7 @@ var floors = [][]string{
 	{"internal/script"},
 	{"internal/builtin"},
 	{"adt", "criterion"},
-	{"internal/audit", "internal/limit", "internal/linear", "internal/spell", "internal/whole"},
+	{"internal/audit", "internal/limit", "internal/linear", "internal/spell", "internal/whole", "internal/work"},
 }
 
 func TestImportsPointDown(t *testing.T) {

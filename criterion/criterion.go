@@ -62,7 +62,7 @@ const recordedMark = "\nas recorded"
 // AsRecorded returns wcc, cc or ccv with the causal order and the stamps that a history records as
 // facts. It has the same short name, and implies only others of its kind.
 func (c Criterion) AsRecorded() (Criterion, error) {
-	if d := c.Definition(); d == nil || !d.IsCausal() {
+	if d := c.Definition(); d == nil || d.own || !d.IsCausal() {
 		return "", fmt.Errorf("only wcc, cc and ccv can be judged as recorded, and not %s", c)
 	}
 	return Criterion(c.Source() + recordedMark), nil

@@ -1,6 +1,7 @@
 package criterion_test
 
 import (
+	"cmp"
 	"strings"
 	"testing"
 
@@ -18,7 +19,9 @@ func TestFaultsInAFileHaveTheirLine(t *testing.T) {
 		"order: shared\r\norder: each":                          `f.crit:2: order was already given`,
 		"# a remark\nordre: shared":                             `f.crit:2: unknown setting "ordre"`,
 		"order: shared\nsessions: perhaps":                      `f.crit:2: sessions is yes or no`,
-		"order: total":                                          `f.crit:1: the order is shared or each`,
+		"order: total":                                          `f.crit:1: the order is shared, each, `,
+		"order: each past\npo <= vis":                           `f.crit:1: relations of your own need`,
+		"order: shared\noutputs: some":                          `f.crit:2: outputs is all or forever`,
 		"order: shared\npo":                                     `f.crit:2: "po" is not "RELATION <= vis"`,
 		"order: shared\n <= vis":                                `f.crit:2: `,
 		"order: each\n" + strings.Repeat("(", 2000) + " <= vis": `f.crit:2: the relation is longer than the limit`,
@@ -56,11 +59,27 @@ func TestCatalog(t *testing.T) {
 				t.Errorf("%s implies %s, and is listed after it", c, earlier)
 			}
 		}
-		if text := c.Definition().Text(); text != "" {
-			own, err := criterion.Define("own", text)
-			if err != nil || !own.Implies(c) || !c.Implies(own) {
-				t.Errorf("the text of %s is not known to be the same criterion: %v", c, err)
-			}
+		if own, err := criterion.Define("own", c.Definition().Text()); err != nil || own.Meaning() != c {
+			t.Errorf("the text of %s is not known to be the same criterion: %v", c, err)
+		}
+	}
+}
+
+func TestMeaningIgnoresSpelling(t *testing.T) {
+	for text, want := range map[string]criterion.Criterion{
+		"order: shared\n(po | vis) ; vis? <= vis":                   criterion.CCv,
+		"order: shared\npo | vis ; vis | vis ; po <= vis":           criterion.CCv,
+		"order: shared\nar | po | vis ; vis <= vis":                 criterion.SC,
+		"order: shared\nar? ; (vis | po) <= vis":                    criterion.Prefix,
+		"order: shared\nww & ar | ar ; vis | vis ; vis | po <= vis": criterion.SessionSI,
+		"order: each\nvis ; vis | po <= vis":                        criterion.WCC,
+		"order: shared\nar | rt & ww <= vis":                        "",
+		"order: shared\nar | rt & po <= vis":                        "",
+		"order: shared\nvis ; vis <= vis":                           "",
+	} {
+		c, err := criterion.Define("own", text)
+		if err != nil || c.Meaning() != cmp.Or(want, c) {
+			t.Errorf("%q is taken for %s, %v", text, c.Meaning(), err)
 		}
 	}
 }

@@ -9,7 +9,7 @@ import (
 // Order says in what order an output takes the events that it sees.
 type Order string
 
-// The kinds of order. A file may use the first two.
+// The kinds of order. The last four make sense only in the built-in criteria that have them.
 const (
 	// Shared is one total order, the arbitration ar, that contains po and vis.
 	Shared Order = "shared"
@@ -40,13 +40,17 @@ type Definition struct {
 	noSessions, onlyForever, readsSeeWrites bool
 	asRecorded                              bool
 	inFirstVersion, own                     bool
+	// meaning is the built-in criterion that a user's own comes to. It then has the relations of that, and its own only in text.
+	meaning  Criterion
+	text     string
+	entailed *sync.Map // the answers of Entails and AsksOnly
 }
 
 var (
 	builtIn = sync.OnceValue(func() map[Criterion]*Definition {
 		byName := map[Criterion]*Definition{}
 		for _, d := range catalog {
-			byName[d.name] = d
+			byName[d.name], d.entailed = d, new(sync.Map)
 			if d.IsCausal() {
 				recorded := *d
 				recorded.name, recorded.asRecorded, recorded.inFirstVersion = d.name+recordedMark, true, false
@@ -71,9 +75,24 @@ func (c Criterion) Definition() *Definition {
 	if !own || err != nil {
 		return nil
 	}
-	d.name, d.fullName = c, "own criterion"
+	d.name, d.fullName, d.text, d.entailed = c, "own criterion", d.Text(), new(sync.Map)
+	if same := d.builtInAlike(); same != nil {
+		d.meaning, d.contains = same.name, same.contains
+	}
 	parsed.Store(c, d)
 	return d
+}
+
+func (d *Definition) builtInAlike() *Definition {
+	if i := slices.IndexFunc(catalog, d.means); i >= 0 {
+		return catalog[i]
+	}
+	return nil
+}
+
+// byRelations reports whether the definition has the form in which any relations may stand.
+func (d *Definition) byRelations() bool {
+	return (d.order == Shared || d.order == Each) && !d.onlyForever && !d.readsSeeWrites && !d.asRecorded
 }
 
 // Order returns the kind of order that explains the outputs.
@@ -93,7 +112,7 @@ func (d *Definition) ReadsSeeWrites() bool { return d.readsSeeWrites }
 
 // IsCausal reports whether the definition is one of the paper's three that ask for a causal order, and no more of it.
 func (d *Definition) IsCausal() bool {
-	return (d.inFirstVersion || d.asRecorded) && d.order != EachProcess && d.Has("vis ; vis")
+	return d.order != EachProcess && d.Sessions() && d.Entails("po | vis ; vis") && d.AsksOnly("po", "vis ; vis")
 }
 
 // AsRecorded reports whether vis must be just what po and each event's saw generate, and ar must keep to the stamps.
@@ -101,8 +120,11 @@ func (d *Definition) AsRecorded() bool { return d.asRecorded }
 
 // Version returns the first version of traces and certificates that can name the criterion.
 func (d *Definition) Version() int {
-	if d.inFirstVersion {
+	switch {
+	case d.inFirstVersion:
 		return 1
+	case d.own && !d.byRelations():
+		return 3
 	}
 	return 2
 }
@@ -110,12 +132,15 @@ func (d *Definition) Version() int {
 // BuiltIn reports whether the criterion is one of All, or one of those as recorded.
 func (d *Definition) BuiltIn() bool { return !d.own }
 
-// Has reports whether one of the relations that vis contains is spelled so, as in "vis ; vis".
+// Known reports whether the criterion is a built-in one, or means the same as one.
+func (d *Definition) Known() bool { return !d.own || d.meaning != "" }
+
+// Has reports whether one of the relations that vis contains is spelled so, as in "vis ; vis". To ask what follows, use Entails.
 func (d *Definition) Has(relation string) bool {
 	return slices.ContainsFunc(d.contains, func(r Relation) bool { return r.text == relation })
 }
 
-// HasOnly reports whether each of the relations that vis contains is among those spelled.
+// HasOnly reports whether each of the relations that vis contains is among those spelled. To ask what follows, use AsksOnly.
 func (d *Definition) HasOnly(relations ...string) bool {
 	return !slices.ContainsFunc(d.contains, func(r Relation) bool { return !slices.Contains(relations, r.text) })
 }
@@ -126,28 +151,32 @@ func (d *Definition) Uses(base Operator) bool {
 }
 
 // Total reports whether each event sees just those before it in one order, which is then a linearization.
-func (d *Definition) Total() bool { return d.order == Shared && d.Has("ar") && d.HasOnly("ar", "rt") }
+func (d *Definition) Total() bool {
+	return d.order == Shared && d.Entails("ar") && d.AsksOnly("ar", "rt")
+}
 
 // Snapshots reports whether each event sees a prefix of the arbitration, and no more is asked than
 // that the prefix reach past po, rt or the earlier updates of what the event updates.
 func (d *Definition) Snapshots() bool {
-	return d.order == Shared && d.Has("ar ; vis") && d.HasOnly("ar ; vis", "po", "rt", "ar & ww", "vis ; vis")
+	return d.order == Shared && d.Entails("ar ; vis") && !d.Entails("ar") && d.AsksOnly("ar ; vis", "po", "rt", "ar & ww")
 }
 
 // Local reports whether some outputs are known to depend only on the updates of their own objects,
 // so that all other events can be put anywhere that the program order allows.
 func (d *Definition) Local() bool {
-	return d.BuiltIn() && !d.asRecorded && !d.Uses(WW) && !d.Has("ar ; vis")
+	return d.Known() && !d.asRecorded && !d.Uses(WW) && !d.Snapshots()
 }
 
-// Text returns the definition as a .crit file, or "" if it needs more than such a file can say.
+// Text returns the definition as a .crit file, or "" if it takes hints as facts.
 func (d *Definition) Text() string {
-	if d.order != Shared && d.order != Each || d.onlyForever || d.asRecorded {
-		return ""
+	if d.text != "" || d.asRecorded {
+		return d.text
 	}
 	text := "order: " + string(d.order) + "\n"
-	if d.noSessions {
-		text += "sessions: no\n"
+	for _, s := range d.switches() {
+		if *s.on {
+			text += s.name + ": " + s.values[1] + "\n"
+		}
 	}
 	for _, r := range d.contains {
 		text += r.text + " <= vis\n"

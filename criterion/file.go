@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding"
@@ -76,8 +77,10 @@ func parseDefinition(name, text string) (*Definition, error) {
 	switch {
 	case d.order == "":
 		return nil, fmt.Errorf(`%s:1: the file does not say its order: add "order: shared" or "order: each"`, name)
-	case d.order == Each && arLine > 0:
+	case d.order != Shared && arLine > 0:
 		return nil, fmt.Errorf(`%s:%d: there is no ar unless the order is shared`, name, arLine)
+	case !d.byRelations() && d.builtInAlike() == nil:
+		return nil, fmt.Errorf(`%s:1: relations of your own need "order: shared" or "order: each", and all outputs; the other settings only spell cc, cm, pc, rc, uc and ec, as "ccverify criteria NAME" prints them`, name)
 	}
 	return d, nil
 }
@@ -97,21 +100,50 @@ func (d *Definition) parseLine(line string, given map[string]bool) error {
 		}
 		d.add(r)
 	case !isSetting:
-		return fmt.Errorf(`%q is not "RELATION <= vis", nor a line for order or sessions`, spell.Clip(line))
+		return fmt.Errorf(`%q is not "RELATION <= vis", nor a setting such as "order: shared"`, spell.Clip(line))
 	case given[setting]:
 		return fmt.Errorf("%s was already given", setting)
-	case setting == "order" && (value == string(Shared) || value == string(Each)):
+	case setting == "order" && slices.Contains(orders, value):
 		d.order, given[setting] = Order(value), true
 	case setting == "order":
-		return fmt.Errorf("the order is shared or each, not %q", spell.Clip(value))
-	case setting == "sessions" && (value == "yes" || value == "no"):
-		d.noSessions, given[setting] = value == "no", true
-	case setting == "sessions":
-		return fmt.Errorf("sessions is yes or no, not %q", spell.Clip(value))
+		return fmt.Errorf("the order is %s, not %q", spell.List(orders, "or"), spell.Clip(value))
 	default:
-		return fmt.Errorf("unknown setting %q: %s", spell.Clip(setting), spell.Hint(setting, []string{"order", "sessions"}))
+		given[setting] = true
+		return d.set(setting, value)
 	}
 	return nil
+}
+
+var orders = []string{string(Shared), string(Each), string(EachProcess), string(EachPast), string(EachCall), string(None)}
+
+// setting is a line with two values, of which the first is the default.
+type setting struct {
+	name   string
+	values [2]string
+	on     *bool
+}
+
+func (d *Definition) switches() []setting {
+	return []setting{
+		{"sessions", [2]string{"yes", "no"}, &d.noSessions},
+		{"outputs", [2]string{"all", "forever"}, &d.onlyForever},
+		{"reads", [2]string{"anything", "see writes"}, &d.readsSeeWrites},
+	}
+}
+
+func (d *Definition) set(name, value string) error {
+	names := []string{"order"}
+	for _, s := range d.switches() {
+		switch names = append(names, s.name); {
+		case s.name != name:
+		case !slices.Contains(s.values[:], value):
+			return fmt.Errorf("%s is %s or %s, not %q", name, s.values[0], s.values[1], spell.Clip(value))
+		default:
+			*s.on = value == s.values[1]
+			return nil
+		}
+	}
+	return fmt.Errorf("unknown setting %q: %s", spell.Clip(name), spell.Hint(name, names))
 }
 
 // add takes a union apart, so that two spellings of a definition have the same relations.

@@ -22,11 +22,11 @@ type visibility interface {
 
 // visibility returns one that meets the definition. The arbitration is nil unless the order is shared.
 func (f *Formula) visibility(arbitration *linearization) visibility {
-	compact := !f.m.HasTransactions() && !f.m.Builtin.Concurrent && !f.d.AsRecorded() && f.d.Sessions() && f.d.Has("po")
+	compact := !f.m.HasTransactions() && !f.m.Builtin.Concurrent && !f.d.AsRecorded() && f.d.Sessions() && f.d.Entails("po")
 	switch {
-	case compact && f.d.Has("vis ; vis") && f.d.HasOnly("po", "vis ; vis"):
+	case compact && f.d.IsCausal():
 		return f.causalOrder()
-	case compact && f.d.Has("vis ; po") && f.d.HasOnly("po", "vis ; po") && arbitration != nil:
+	case compact && f.d.Entails("vis ; po") && f.d.AsksOnly("po", "vis ; po") && arbitration != nil:
 		// Without transitivity, only an order on all the updates rules out every cycle.
 		arbitration.used, arbitration.fill = true, f.updates
 		return f.growing()
@@ -228,7 +228,7 @@ func (v *defined) edges(values solver.Model) (edges []model.Edge) {
 	for j, e := range v.events {
 		for i, u := range v.events {
 			// An output's own order must extend the paths that the closure adds, so there all are listed.
-			needed := v.isUpdate(u) || v.d.Order() == criterion.Each && !v.d.BuiltIn() && !v.endless(u)
+			needed := v.isUpdate(u) || v.d.Order() == criterion.Each && !v.d.Known() && !v.endless(u)
 			implied := seesProgram && v.program.has(u, e)
 			if values.Has(v.vis[i][j]) && needed && !implied {
 				edges = append(edges, model.Edge{From: u, To: e})

@@ -135,7 +135,7 @@ func (f *Formula) declareEvents() {
 	}
 	// Under a built-in criterion, to take effect after all else is as good as never, if the history
 	// is finite. But a guess forbids it.
-	g, mayDrop := f.opts.Guess, f.m.HasForever() || !f.d.BuiltIn() || f.d.AsRecorded()
+	g, mayDrop := f.opts.Guess, f.m.HasForever() || !f.d.Known() || f.d.AsRecorded()
 	if f.d.AsRecorded() {
 		f.recorded, _ = f.m.Recorded() // a criterion does not apply to a faulty record
 	}

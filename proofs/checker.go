@@ -196,7 +196,7 @@ func (k *Checker) under(c criterion.Criterion) (*Checker, error) {
 }
 
 func (k *Checker) applies() error {
-	sequential := k.d.Total() && k.d.BuiltIn() && k.d.Sessions() && !k.d.OnlyForever()
+	sequential := k.d.Total() && k.d.Sessions() && !k.d.OnlyForever()
 	if k.concurrent && !sequential && (!k.d.IsCausal() || k.d.Order() == criterion.EachPast) {
 		return errors.New("the outputs of this type depend on who saw whom")
 	}

@@ -38,7 +38,7 @@ func (k *Checker) Impasse(ctx context.Context, c criterion.Criterion, core []Eve
 	if err != nil {
 		return nil, err
 	}
-	if k.builtIn != nil || !k.d.Total() || !k.d.Has("rt") || len(k.calls) > len(k.events) {
+	if k.builtIn != nil || !k.d.Total() || !k.d.Entails("rt") || len(k.calls) > len(k.events) {
 		return nil, ErrTooLarge
 	}
 	k.within(ctx)

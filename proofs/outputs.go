@@ -139,7 +139,7 @@ func (x *explainer) explain(c int32, later bool) error {
 	if x.d.Order() == criterion.EachCall && !all {
 		return x.somePrefix(c, o)
 	}
-	if x.concurrent && !x.d.Total() {
+	if x.concurrent && !x.total {
 		return x.returnsFrom(x.merged(x.latestOfEachKind(e, o, all), x.sight.sees), c)
 	}
 	var last []id
@@ -299,7 +299,7 @@ func (x *explainer) stateAfter(length int, o *object) (adt.Value, error) {
 		if len(o.known) == keptPrefixes {
 			o.known = slices.Delete(o.known, 0, 1)
 		}
-		if len(o.known) > 0 && x.d.Total() { // there no output goes back
+		if len(o.known) > 0 && x.total { // there no output goes back
 			o.known = o.known[:0]
 		}
 		o.known = append(o.known, prefix{length, q})

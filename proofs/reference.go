@@ -52,7 +52,7 @@ func (m *machine) reference(accept func(CausalOrder) bool) *Witness {
 	if m.d.AsRecorded() {
 		optional &^= r.takeRecord()
 	}
-	if r.forever == 0 && accept == nil && m.d.BuiltIn() && !m.d.AsRecorded() {
+	if r.forever == 0 && accept == nil && m.d.Known() && !m.d.AsRecorded() {
 		optional = 0 // there, taking effect after all else is as good as never
 	}
 	updates := r.updates
@@ -203,7 +203,7 @@ func (r *reference) choose(placed small, e id, seen, open, barred small) bool {
 // alike, and they get no fingerprint.
 func (r *reference) fingerprint(placed small) string {
 	d := r.d
-	if d.Order() == criterion.Shared && !d.BuiltIn() {
+	if d.Order() == criterion.Shared && !d.Known() {
 		return ""
 	}
 	key := binary.AppendUvarint(nil, uint64(placed))

@@ -128,7 +128,7 @@ func (f *follower) follow(ctx context.Context, c criterion.Criterion) error {
 		return err
 	}
 	f.Checker, f.axioms, f.ruledOut = judge, axiomsOf(judge.d), map[int32][]id{}
-	if judge.d.Has("rt") && f.seesProgram && f.snapshots { // then vis has po ; rt ; po too
+	if judge.d.Entails("rt") && f.seesProgram && f.snapshots { // then vis has po ; rt ; po too
 		f.spans = f.narrowed()
 	}
 	f.facts, f.supposes = make([]fact, len(f.steps)), make([][]int, len(f.steps))
@@ -201,7 +201,7 @@ func (f *follower) derive(i int, step Step) fact {
 	case Program:
 		is = program.given(f.precedes(from, to))
 	case RealTime:
-		is = seen.given(f.d.Has("rt") && f.span(from).end < f.span(to).start && !f.events[from].forever && !f.events[to].forever)
+		is = seen.given(f.d.Entails("rt") && f.span(from).end < f.span(to).start && !f.events[from].forever && !f.events[to].forever)
 	case ReadFrom:
 		is = seen.given(returned(from) && to == step.Read)
 		if f.d.Order() == criterion.EachCall { // the event's other calls need not see it

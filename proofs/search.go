@@ -38,7 +38,7 @@ func (k *Checker) search(ctx context.Context, c criterion.Criterion, steps int, 
 	case k.d.AsRecorded() && m.refutesRecord():
 	case accept == nil && k.d.Total() && k.d.OnlyForever() && k.builtIn != nil && k.builtIn.UpdatesCommute() && len(k.calls) == len(k.events):
 		w = m.commuting()
-	case accept == nil && (k.d.Total() || k.d.Snapshots() && k.d.BuiltIn()):
+	case accept == nil && (k.d.Total() || k.d.Snapshots() && k.d.Known()):
 		w = m.timeline()
 	default:
 		w = m.reference(accept)

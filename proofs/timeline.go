@@ -39,10 +39,10 @@ const (
 func (m *machine) timeline() *Witness {
 	n := m.len()
 	t := &timeline{
-		machine: m, split: !m.d.Total(), locks: m.d.Has("ar & ww"), phase: make([]uint8, n), next: make([]id, n+1), prev: make([]id, n+1),
+		machine: m, split: !m.d.Total(), locks: m.d.Snapshots() && m.d.Entails("ar & ww"), phase: make([]uint8, n), next: make([]id, n+1), prev: make([]id, n+1),
 		locked: map[adt.Value]bool{}, points: newVectors(len(m.events) + len(m.keys)), bit: map[id]int{}, visited: map[int32][]string{},
 	}
-	if m.d.Has("rt") {
+	if m.d.Entails("rt") {
 		t.spans = m.narrowed()
 	}
 	if t.spans == nil {

@@ -30,18 +30,18 @@ func (r *replay) visibility() (sight, error) {
 		return cuts{r, r.rank}, r.realTime()
 	case d.Snapshots():
 		return r.snapshots()
-	case d.Sessions() && d.Has("po") && d.Has("vis ; vis") && d.HasOnly("po", "vis ; vis", "ar & ww"):
+	case d.Sessions() && d.Entails("po | vis ; vis") && d.AsksOnly("po", "vis ; vis", "ar & ww"):
 		clocks, err := r.clocks(r.ctx, r.w.Order, r.into(r.causalEdges()))
 		return causal{clocks}, err
-	case d.Order() == criterion.EachCall || d.HasOnly("po", "vis ; po") && d.Sessions() && !r.forks():
+	case d.Order() == criterion.EachCall || d.AsksOnly("po", "vis ; po") && d.Sessions() && !r.forks():
 		return r.direct(), nil
 	}
 	return r.table()
 }
 
 func (r *replay) realTime() error {
-	latest := None
-	for i := 0; i < len(r.w.Order) && r.d.Has("rt"); i++ {
+	latest, timed := None, r.d.Entails("rt")
+	for i := 0; i < len(r.w.Order) && timed; i++ {
 		e := r.w.Order[i]
 		if latest == None || r.span(e).start > r.span(latest).start {
 			latest = e
@@ -56,7 +56,7 @@ func (r *replay) realTime() error {
 // causalEdges returns those of the witness and, for ar & ww, one to each update from the last of its key.
 func (r *replay) causalEdges() []Edge {
 	edges, last := slices.Clip(r.w.Causal), map[adt.Value]id{}
-	if !r.d.Has("ar & ww") {
+	if !r.d.Entails("ar & ww") {
 		return edges
 	}
 	for _, e := range r.w.Order {
@@ -85,12 +85,12 @@ func (r *replay) snapshots() (sight, error) {
 	for _, edge := range r.causalEdges() {
 		see(edge.From, edge.To)
 	}
-	for e := id(0); e < r.len() && r.d.Has("po"); e++ {
+	for e, own := id(0), r.d.Entails("po"); e < r.len() && own; e++ {
 		for _, p := range r.preds(e) {
 			see(p, e)
 		}
 	}
-	if !r.d.Has("rt") {
+	if !r.d.Entails("rt") {
 		return s, nil
 	}
 	ended := slices.SortedFunc(slices.Values(r.w.Order), func(a, b id) int { return cmp.Compare(r.span(a).end, r.span(b).end) })
@@ -185,7 +185,7 @@ func (r *replay) forks() bool {
 }
 
 func (r *replay) direct() sight {
-	s := &direct{replay: r, edges: r.into(r.w.Causal), own: r.d.Has("po"), growing: r.d.Has("vis ; po"), since: map[[2]int32]int32{}, news: map[[2]int32]*[]Edge{}}
+	s := &direct{replay: r, edges: r.into(r.w.Causal), own: r.d.Entails("po"), growing: r.d.Entails("vis ; po"), since: map[[2]int32]int32{}, news: map[[2]int32]*[]Edge{}}
 	s.paths = sync.OnceValues(func() (*clocks, error) { return r.clocks(context.WithoutCancel(r.ctx), r.w.Order, s.edges) })
 	for e := id(0); e < r.len() && s.growing; e++ {
 		lane := r.events[e].lane

@@ -17,7 +17,7 @@ type replay struct {
 	dropped []bool
 	rank    []int32 // the place of each event in w.Order
 	// twice is set if an event that repeats forever has a first occurrence that need not see every update.
-	twice bool
+	twice, total bool
 }
 
 // Witness returns nil if w shows that the history satisfies w.Criterion, and a Rejection if it does not.
@@ -46,7 +46,7 @@ func (k *Checker) newReplay(ctx context.Context, w *Witness) (*replay, error) {
 		return nil, err
 	}
 	k.within(ctx)
-	r := &replay{Checker: k, dropped: make([]bool, k.len()), twice: k.d.Uses(criterion.RT) || k.d.Total()}
+	r := &replay{Checker: k, dropped: make([]bool, k.len()), twice: k.d.Uses(criterion.RT) || k.d.Total(), total: k.d.Total()}
 	return r, r.read(w)
 }
 
@@ -54,7 +54,8 @@ func (k *Checker) newReplay(ctx context.Context, w *Witness) (*replay, error) {
 func (r *replay) read(w *Witness) error {
 	order := r.d.Order()
 	viewed := order == criterion.EachProcess || order == criterion.EachPast
-	sees := order != criterion.None && !r.d.AsRecorded() && !r.d.Total() && (!viewed || len(r.d.Contains()) > 0)
+	// A user's spelling of a total order may come with edges, which say no more than the order does.
+	sees := order != criterion.None && !r.d.AsRecorded() && (!r.total || !r.d.BuiltIn()) && (!viewed || len(r.d.Contains()) > 0)
 	if len(w.Causal) > 0 && !sees || len(w.Order) > 0 && (viewed || order == criterion.None) || len(w.Views) > 0 && !viewed ||
 		len(w.Last) > 0 && order != criterion.Each || len(w.States) > 0 && order != criterion.None || len(w.Choices) > 0 && !r.choices {
 		return Rejection(fmt.Sprintf("the witness has a part that %s does not allow", w.Criterion))

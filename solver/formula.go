@@ -7,8 +7,10 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // Lit is a literal as DIMACS numbers them: a variable from 1 up, negated by its sign.
@@ -117,10 +119,10 @@ func (f *Formula) Charge(bytes int) {
 }
 
 // Poll lets a long loop that adds nothing be interrupted.
-func (f *Formula) Poll() { f.Abort(context.Cause(f.ctx)) }
+func (f *Formula) Poll() { f.Abort(work.Spend(f.ctx, time.Microsecond)) }
 
 func (f *Formula) settle() {
-	f.Poll()
+	f.Abort(work.Spend(f.ctx, time.Duration(f.owed)*3*time.Nanosecond/2))
 	f.Abort(f.account.Draw(f.owed))
 	f.owed = 0
 }

@@ -1,42 +1,51 @@
 package solver
 
 import (
+	"cmp"
 	"context"
-	"slices"
+	"reflect"
+	"time"
 
 	"github.com/go-air/gini"
-	"github.com/go-air/gini/inter"
 	"github.com/go-air/gini/z"
+
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // Gini is the embedded solver.
 var Gini = Backend{Name: "gini", New: newGini}
 
 type giniSolver struct {
-	f       *Formula
-	g       *gini.Gini
-	control inter.Solve
-	loaded  int  // how much of f.clauses gini has
-	dead    bool // the clauses alone have no model; solving again could end the process
+	f      *Formula
+	g      *gini.Gini
+	loaded int  // how much of f.clauses gini has
+	dead   bool // the clauses alone have no model; solving again could end the process
+	// propagations is gini's own count, which is the same in every run. It has no method for that.
+	propagations reflect.Value
+	counted      int64
 }
+
+// What gini takes, in the terms of package work.
+const (
+	perLiteral     = 70 * time.Nanosecond
+	perPropagation = 450 * time.Nanosecond
+)
 
 func newGini(f *Formula) Solver {
 	s := &giniSolver{f: f, g: gini.NewVc(int(f.vars)+1, len(f.clauses)+2*f.count)}
-	// The handle that GoSolve returns stops any later Solve too. Solving in the caller's goroutine
-	// costs no polling, and unlike Try it leaves no deadline behind and the search deterministic.
-	s.control = s.g.GoSolve()
-	s.control.Wait()
+	s.propagations = reflect.ValueOf(s.g).Elem().FieldByName("xo").Elem().FieldByName("Trail").Elem().FieldByName("Props")
 	return s
 }
 
-func (s *giniSolver) Close() { s.g = nil }
+func (s *giniSolver) Close() { *s = giniSolver{} }
 
 func (s *giniSolver) Solve(ctx context.Context, assume []Lit) (Answer, error) {
 	if s.dead {
 		return Answer{}, nil
 	}
+	const batch = 1 << 16
 	for ; s.loaded < len(s.f.clauses); s.loaded++ {
-		if s.loaded%(1<<16) == 0 && ctx.Err() != nil {
+		if s.loaded%batch == 0 && work.Spend(ctx, time.Duration(min(batch, len(s.f.clauses)-s.loaded))*perLiteral) != nil {
 			return Answer{}, context.Cause(ctx)
 		}
 		s.g.Add(toGini(s.f.clauses[s.loaded]))
@@ -45,21 +54,27 @@ func (s *giniSolver) Solve(ctx context.Context, assume []Lit) (Answer, error) {
 	for _, l := range assume {
 		s.g.Assume(toGini(l))
 	}
-	stopped := make(chan struct{})
-	cancel := context.AfterFunc(ctx, func() {
-		s.control.Stop()
-		close(stopped)
-	})
-	answer := s.answer(s.g.Solve(), assume)
-	if !cancel() {
-		// Stop waits for a result from GoSolve, so give it one: of a solver with nothing to search.
-		s.rewind()
-		s.g.Assume(toGini(False))
-		s.g.GoSolve()
-		<-stopped
-		return Answer{}, context.Cause(ctx)
+	// Pause returns at gini's next look at its controls, some milliseconds on. Unlike Try, it leaves no deadline behind.
+	control := s.g.GoSolve()
+	result, paused := control.Pause()
+	for ; paused; result, paused = control.Pause() {
+		err := s.count(ctx)
+		if control.Unpause(); err != nil {
+			control.Stop()
+			return Answer{}, err
+		}
+	}
+	answer := s.answer(result, assume)
+	if err := cmp.Or(s.count(ctx), work.Spend(ctx, time.Duration(len(s.f.clauses))*perLiteral/8)); err != nil {
+		return Answer{}, err
 	}
 	return answer, nil
+}
+
+func (s *giniSolver) count(ctx context.Context) error {
+	since := s.propagations.Int() - s.counted
+	s.counted += since
+	return work.Spend(ctx, time.Duration(since)*perPropagation)
 }
 
 // rewind makes gini forget its last conflict, by adding a clause that is already true. Left to
@@ -77,9 +92,13 @@ func (s *giniSolver) answer(result int, assume []Lit) (a Answer) {
 			a.Model[v+1] = s.g.Value(toGini(v + 1))
 		}
 	case -1:
+		assumed := map[Lit]bool{}
+		for _, l := range assume {
+			assumed[l] = true
+		}
 		for _, l := range s.g.Why(nil) {
-			if failed := Lit(l.Dimacs()); slices.Contains(assume, failed) && !slices.Contains(a.Failed, failed) {
-				a.Failed = append(a.Failed, failed)
+			if failed := Lit(l.Dimacs()); assumed[failed] {
+				a.Failed, assumed[failed] = append(a.Failed, failed), false
 			}
 		}
 		s.dead = len(a.Failed) == 0

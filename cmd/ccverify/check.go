@@ -153,7 +153,8 @@ func (c *checker) file(file string) (exit, error) {
 		complain(c.cmd, file+": warning: "+warning)
 	}
 	opts.Budget, opts.Progress, opts.Strict = budget, progress.show, c.strict
-	table := &table{terminal: c.terminal, m: m, progress: progress}
+	_, screen := screenOf(c.cmd.OutOrStdout())
+	table := &table{terminal: c.terminal, m: m, progress: progress, screen: screen}
 	if !c.json {
 		opts.Decided = table.start()
 	}

@@ -82,9 +82,5 @@ func printCriterion(name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	text := c.Definition().Text()
-	if text == "" {
-		return "", fmt.Errorf("%s cannot be written as a .crit file: there the order is shared or each, and every output counts", c)
-	}
-	return "# " + spell.Plain(c.FullName()+" ("+c.String()+")") + "\n" + text, nil
+	return "# " + spell.Plain(c.FullName()+" ("+c.String()+")") + "\n" + c.Definition().Text(), nil
 }

@@ -12,12 +12,13 @@ import (
 )
 
 // table prints the results for one history. Quick ones wait, so as to appear in the order of the
-// hierarchy; once the work is seen to be long, each is printed as soon as it is known. Those
+// hierarchy; once the work is seen to be long on a screen, each is printed as soon as it is known. Those
 // that are unknown are left for after the explanations.
 type table struct {
 	terminal *report.Terminal
 	m        *model.History
 	progress *progress
+	screen   bool
 
 	mu           sync.Mutex
 	timer        *time.Timer
@@ -27,7 +28,9 @@ type table struct {
 
 // start returns the function that takes each result.
 func (t *table) start() func(*decide.Result) {
-	t.timer = time.AfterFunc(patience, func() { t.flush(nil, true) })
+	if t.screen {
+		t.timer = time.AfterFunc(patience, func() { t.flush(nil, true) })
+	}
 	return func(r *decide.Result) { t.flush(r, false) }
 }
 

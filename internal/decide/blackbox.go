@@ -2,6 +2,7 @@ package decide
 
 import (
 	"context"
+	"time"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
@@ -9,6 +10,7 @@ import (
 	"github.com/ccverify/ccverify/internal/engine/search"
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 )
 
@@ -24,19 +26,14 @@ func (d *decider) isBlackBox(p engine.Problem, c criterion.Criterion) bool {
 	return d.Engine != SAT && d.Engine != Exhaustive && (p.Choices || p.Builtin.Family == "" && timed && p.Source.Len() > figureEvents)
 }
 
-// Each output that is hidden widens the search of a black box, so the last trials of a core may never
-// end. All of them together get so many of the search's steps, which is about a second.
-const (
-	stepsToShrink = 1_000_000
-	stepsPerEvent = 100
-)
-
-// searchingOnly returns what shrinks the cores of a black box.
-func (d *decider) searchingOnly(p engine.Problem) (*decider, engine.Problem) {
+// shrinkBlackBox is shrink by the search alone. Each output that is hidden widens that, so the last
+// trials of a core may never end. All of them together get a fixed amount of work.
+func (d *decider) shrinkBlackBox(ctx context.Context, p engine.Problem, c criterion.Criterion, o outcome) (core []model.ID, minimal bool, err error) {
+	ctx, allowance := work.Allow(ctx, 400*time.Millisecond+time.Duration(p.Len())*10*time.Microsecond)
+	defer allowance.Stop()
 	only := *d
 	only.engines = []engine.Engine{search.Offers}
-	p.Budget = p.Budget.Allowing(stepsToShrink + stepsPerEvent*int64(p.Len()))
-	return &only, p
+	return only.shrink(ctx, p, c, o)
 }
 
 // findImpasse has the checker look for where all orders end. On a long history that is its only
@@ -60,7 +57,6 @@ func findImpasse(ctx context.Context, p engine.Problem, r *Result, core []model.
 // Shrink makes the core of a violation that has been checked minimal, as far as its steps allow.
 func Shrink(ctx context.Context, m *model.History, r *Result) (err error) {
 	d, p := begin(m.Within(ctx), Options{})
-	d, p = d.searchingOnly(p)
-	r.Core, r.Minimal, err = d.shrink(ctx, p, r.Criterion, outcome{Finding: finding.Finding{Core: r.Core}, of: r.Criterion})
+	r.Core, r.Minimal, err = d.shrinkBlackBox(ctx, p, r.Criterion, outcome{Finding: finding.Finding{Core: r.Core}, of: r.Criterion})
 	return err
 }

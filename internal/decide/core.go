@@ -11,6 +11,7 @@ import (
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 const largeCore = 8
@@ -26,9 +27,9 @@ func (d *decider) shrink(ctx context.Context, p engine.Problem, c criterion.Crit
 			slices.Sort(core)
 			return core, len(core) == 1 && o.of == c, nil
 		}
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, time.Second)
-		defer cancel()
+		var allowance *work.Allowance
+		ctx, allowance = work.Allow(ctx, time.Second)
+		defer allowance.Stop()
 	}
 	if !minimal {
 		core = d.smaller(ctx, p, c, core)
@@ -87,9 +88,12 @@ func (d *decider) smaller(ctx context.Context, p engine.Problem, c criterion.Cri
 func (d *decider) decideOne(ctx context.Context, p engine.Problem, c criterion.Criterion, effort effort) (result outcome) {
 	quiet := &decider{Options: d.Options, engines: d.engines, effort: effort, trial: true}
 	quiet.Progress = func(string) {}
-	wanted := []criterion.Criterion{c}
+	wanted := []criterion.Criterion{c.Meaning()}
 	// A race settles a criterion a second time only to say that engines disagree.
-	quiet.race(ctx, p, wanted, quiet.schedule(p, wanted), func(_ criterion.Criterion, o outcome) { result = o })
+	quiet.race(ctx, p, wanted, quiet.schedule(p, wanted), func(_ criterion.Criterion, o outcome) []*task {
+		result = o
+		return nil
+	})
 	return result
 }
 

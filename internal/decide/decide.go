@@ -11,8 +11,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/encode"
@@ -21,6 +19,7 @@ import (
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 	"github.com/ccverify/ccverify/solver"
 )
@@ -130,23 +129,26 @@ func Check(ctx context.Context, m *model.History, criteria []criterion.Criterion
 func (d *decider) check(ctx context.Context, p engine.Problem, criteria []criterion.Criterion) ([]*Result, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	d.leads = make(chan []*task, len(criteria))
 	reserve := d.Budget.Reserve(bytesPerEvent * int64(p.Len()))
 	defer reserve.Close()
 	book := &resultBook{criteria: criteria, results: make([]*Result, len(criteria)), decided: d.Decided, cancel: cancel}
+	var meanings []criterion.Criterion
+	for _, c := range criteria {
+		if !slices.Contains(meanings, c.Meaning()) {
+			meanings = append(meanings, c.Meaning())
+		}
+	}
 	done := make(chan struct{})
 	go p.Checker() // it reads the history while the engines start
 	go func() {
 		defer close(done)
 		var finishing sync.WaitGroup
-		d.race(ctx, p, criteria, d.schedule(p, criteria), func(c criterion.Criterion, o outcome) {
-			finishing.Go(func() {
-				result, err := d.result(ctx, p, c, o)
-				book.record(c, result, err)
-				if err == nil && result.Verdict == criterion.Violated {
-					d.leads <- d.leadTasks(p, result, criteria)
-				}
-			})
+		d.race(ctx, p, meanings, d.schedule(p, meanings), func(c criterion.Criterion, o outcome) []*task {
+			if o.err != nil || o.Witness != nil {
+				book.record(d.result(c, o))
+				return nil
+			}
+			return []*task{d.violation(ctx, p, c, o, meanings, &finishing, book)}
 		})
 		finishing.Wait()
 	}()
@@ -160,53 +162,6 @@ func (d *decider) check(ctx context.Context, p engine.Problem, criteria []criter
 		}
 	}
 	return book.close(func(c criterion.Criterion) string { return explainUnknown(ctx, p.History, c, nil).Error() })
-}
-
-// resultBook gathers results from several goroutines.
-type resultBook struct {
-	mu       sync.Mutex
-	criteria []criterion.Criterion
-	results  []*Result
-	decided  func(*Result)
-	cancel   context.CancelCauseFunc
-	fatal    error
-	closed   bool
-}
-
-// record keeps the first result for c, unless a fault comes after it.
-func (b *resultBook) record(c criterion.Criterion, result *Result, err error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	i := slices.Index(b.criteria, c)
-	switch {
-	case b.closed || b.fatal != nil:
-	case err != nil:
-		b.fatal = err
-		b.cancel(err)
-	case b.results[i] == nil || result.Fault != nil && b.results[i].Fault == nil:
-		b.results[i] = result
-		if b.decided != nil {
-			b.decided(result)
-		}
-	}
-}
-
-func (b *resultBook) close(reason func(criterion.Criterion) string) ([]*Result, error) {
-	for i, c := range b.criteria {
-		b.mu.Lock()
-		open := b.results[i] == nil
-		b.mu.Unlock()
-		if open {
-			b.record(c, &Result{Criterion: c, Verdict: criterion.Unknown, Reason: reason(c)}, nil)
-		}
-	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.closed = true
-	if b.fatal != nil {
-		return nil, b.fatal
-	}
-	return b.results, nil
 }
 
 // bytesPerEvent is what the history and the engines without accounts take, about. Setting it aside
@@ -223,8 +178,6 @@ type decider struct {
 	effort  effort
 	// trial is set while a part of the history is tried, whose core is taken as it comes.
 	trial bool
-	// leads, unless it is nil, brings tasks that join the race while it runs.
-	leads chan []*task
 }
 
 func begin(m *model.History, opts Options) (*decider, engine.Problem) {
@@ -242,55 +195,27 @@ func begin(m *model.History, opts Options) (*decider, engine.Problem) {
 	if m.Choices {
 		d.engines = []engine.Engine{search.Offers}
 	}
-	return d, engine.Problem{History: m, Checker: checker, Backend: opts.Backend, Budget: opts.Budget, Table: encode.NewTable(m)}
+	return d, engine.Problem{History: m, Checker: checker, Backend: clocked(opts.Backend), Budget: opts.Budget, Table: encode.NewTable(m)}
 }
 
-// result completes an outcome: it shrinks a core, and finds the evidence for it.
-func (d *decider) result(ctx context.Context, p engine.Problem, c criterion.Criterion, o outcome) (*Result, error) {
-	r := &Result{Criterion: c, Verdict: criterion.Holds, Method: o.method, Evidence: proofs.ByWitness, Witness: o.Witness}
-	if o.of != c {
-		r.ImpliedBy = o.of
+// clocked has a back end count its work, which only gini does by itself.
+func clocked(backend solver.Backend) solver.Backend {
+	if plain := backend.New; backend.Name != solver.Gini.Name {
+		backend.New = func(f *solver.Formula) solver.Solver { return clockedSolver{plain(f), f} }
 	}
-	err := o.err
-	if err == nil && o.Witness == nil {
-		d.Progress(c.String() + " is violated; shrinking the core")
-		r.Verdict = criterion.Violated
-		err = d.violation(ctx, p, r, o)
-	}
-	if err == nil && d.Strict && r.Evidence == proofs.Unchecked {
-		err = fmt.Errorf("%s finds it violated, but that is too large for the checker; --sat cadical may give a proof", o.method)
-	}
-	switch {
-	case err == nil:
-		return r, nil
-	case IsFatal(err):
-		return nil, err
-	case IsFault(err):
-		return &Result{Criterion: c, Fault: err}, nil
-	default:
-		return &Result{Criterion: c, Verdict: criterion.Unknown, Reason: err.Error()}, nil
-	}
+	return backend
 }
 
-// violation leaves a third of the time for the evidence, since shrinking can take any amount.
-func (d *decider) violation(ctx context.Context, p engine.Problem, r *Result, o outcome) (err error) {
-	shrinker, toShrink := d, p
-	var impasse errgroup.Group
-	if o.of == r.Criterion || p.Source.Len() <= figureEvents {
-		impasse.Go(func() error { return findImpasse(ctx, p, r, o.Core) })
+type clockedSolver struct {
+	solver.Solver
+	f *solver.Formula
+}
+
+func (s clockedSolver) Solve(ctx context.Context, assume []solver.Lit) (answer solver.Answer, err error) {
+	_, clauses := s.f.Size()
+	if err := work.Spend(ctx, 5*time.Millisecond+time.Duration(clauses)*time.Microsecond); err != nil {
+		return answer, err
 	}
-	if d.isBlackBox(p, r.Criterion) && o.of == r.Criterion {
-		shrinker, toShrink = d.searchingOnly(p)
-	}
-	shrinking := ctx
-	if deadline, has := ctx.Deadline(); has && o.Refutation == nil {
-		var cancel context.CancelFunc
-		shrinking, cancel = context.WithTimeout(ctx, time.Until(deadline)*2/3)
-		defer cancel()
-	}
-	r.Core, r.Minimal, err = shrinker.shrink(shrinking, toShrink, r.Criterion, o)
-	if err = cmp.Or(impasse.Wait(), err); err != nil {
-		return err
-	}
-	return d.support(ctx, p, r, o)
+	work.ByClock(ctx, func() { answer, err = s.Solver.Solve(work.Unmetered(ctx), assume) })
+	return answer, err
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/encode"
 	"github.com/ccverify/ccverify/history"
@@ -15,6 +16,7 @@ import (
 	"github.com/ccverify/ccverify/internal/engine/hints"
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 	"github.com/ccverify/ccverify/solver"
 )
@@ -40,7 +42,7 @@ func ends(err error) bool { return IsFatal(err) || IsFault(err) }
 
 // blame turns the checker's rejection of something into a fault.
 func blame(err error, what string) error {
-	if _, rejected := errors.AsType[proofs.Rejection](err); rejected {
+	if isRejection(err) {
 		return faultError{fmt.Errorf("the checker rejects %s: %w", what, err)}
 	}
 	return err
@@ -54,6 +56,47 @@ func checkWitness(ctx context.Context, p engine.Problem, c criterion.Criterion, 
 		err = p.Checker().Witness(ctx, finding.InSource(p.History, w))
 	}
 	return blame(err, fmt.Sprintf("the witness that %s gave for %s", method, c))
+}
+
+// checkGuess keeps a witness that its engine has not tried, if the checker accepts it. As recorded there is
+// little else to guess, so the output at which it fails is a violation if the checker finds no other way to it.
+func checkGuess(ctx context.Context, p engine.Problem, c criterion.Criterion, w *proofs.Witness) (finding.Finding, error) {
+	if p.Checker == nil {
+		return finding.Finding{}, engine.ErrDeclined
+	}
+	err := p.Checker().Witness(ctx, finding.InSource(p.History, w))
+	if !isRejection(err) {
+		return finding.Finding{Witness: w}, err
+	}
+	core := []model.ID{}
+	if unexplained, is := errors.AsType[*proofs.Unexplained](err); is {
+		first := finding.Index(p.History)[unexplained.Event]
+		core = slices.DeleteFunc(finding.Calls(p.History, []model.ID{first}), func(e model.ID) bool { return !p.Events[e].Shown })
+	}
+	if c.Definition().AsRecorded() {
+		err = p.Checker().Core(ctx, c, finding.Positions(p.History, core))
+	}
+	if isRejection(err) || errors.Is(err, proofs.ErrTooLarge) {
+		err = engine.ErrDeclined
+	}
+	return finding.Finding{Core: core}, err
+}
+
+// due returns the output that the hints give for the first one that they do not explain, or nil.
+func due(ctx context.Context, p engine.Problem, c criterion.Criterion) *adt.Value {
+	w, err := hints.Witness(ctx, p.History, c, p.Budget)
+	if err == nil {
+		err = p.Checker().Witness(ctx, finding.InSource(p.History, w))
+	}
+	if unexplained, is := errors.AsType[*proofs.Unexplained](err); is {
+		return &unexplained.Due
+	}
+	return nil
+}
+
+func isRejection(err error) bool {
+	_, is := errors.AsType[proofs.Rejection](err)
+	return is
 }
 
 func checkRefutation(ctx context.Context, p engine.Problem, c criterion.Criterion, r *proofs.Refutation) error {
@@ -78,7 +121,7 @@ func (d *decider) support(ctx context.Context, p engine.Problem, r *Result, o ou
 		r.Confirmed = w == nil && err == nil
 	}
 	if r.Criterion.Definition().AsRecorded() && len(r.Core) == 1 {
-		r.Due = hints.Due(ctx, p.Part(r.Criterion, r.Core), r.Criterion)
+		r.Due = due(ctx, p.Part(r.Criterion, r.Core), r.Criterion)
 	}
 	r.Refutation, err = d.refute(ctx, p, r, o)
 	if ends(err) {
@@ -106,7 +149,7 @@ func (d *decider) searchAgain(ctx context.Context, p engine.Problem, r *Result, 
 	}
 	for _, try := range tries {
 		err := try()
-		if _, rejected := errors.AsType[proofs.Rejection](err); err == nil || rejected || IsFatal(err) {
+		if err == nil || isRejection(err) || IsFatal(err) {
 			return proofs.BySearch, err
 		}
 	}
@@ -132,7 +175,7 @@ func (d *decider) refute(ctx context.Context, p engine.Problem, r *Result, o out
 	part := p.Part(r.Criterion, r.Core)
 	criteria := slices.DeleteFunc(related(part.History, []criterion.Criterion{r.Criterion}), func(c criterion.Criterion) bool { return !r.Criterion.Implies(c) })
 	// Where the core is confirmed, the paper's own criteria are told best by the type's own terms.
-	plain := r.Confirmed && r.Criterion.Definition().Version() == 1 && !p.HasTransactions()
+	plain := r.Confirmed && r.Criterion.Definition().Local() && !p.HasTransactions()
 	for _, offers := range d.engines {
 		// The weaker the criterion, the plainer the argument.
 		refuting := slices.DeleteFunc(offers(part, criteria), func(offer engine.Offer) bool { return !offer.Refutes })
@@ -141,9 +184,9 @@ func (d *decider) refute(ctx context.Context, p engine.Problem, r *Result, o out
 			if plain && (offer.Cost != engine.Linear || offer.Criterion.Definition().OnlyForever()) {
 				continue
 			}
-			limited, cancel := context.WithTimeout(ctx, 4*unit(part.History))
+			limited, allowance := work.Allow(ctx, 4*unit(part.History))
 			found, err := offer.Run(limited, engine.Listener{})
-			cancel()
+			allowance.Stop()
 			if err == nil && found.Refutation != nil {
 				lifted := found.Lift(part.History, p.History).Refutation
 				if err := checkRefutation(ctx, p, r.Criterion, lifted); err != nil {

@@ -3,6 +3,7 @@ package decide
 import (
 	"context"
 	"testing"
+	"time"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
@@ -11,6 +12,7 @@ import (
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 )
 
@@ -28,7 +30,7 @@ func TestEachShortcutEqualsReference(t *testing.T) {
 					shape.Each(t, 12, func(m *model.History) { tryEachTask(t, m, fixture.Applicable(m), methods) })
 				}
 			}
-			if !methods["search"] || !methods["sweep:gini"] || !methods["walk"] && !builtin.Must(name).Concurrent || !methods["sat:gini"] || !methods["exhaustive"] {
+			if !methods["search"] || !methods["sweep:gini"] || !methods["walk"] && !builtin.Must(name).Concurrent || !methods["sat:gini"] {
 				t.Errorf("only %v answered", methods)
 			}
 		})
@@ -64,10 +66,11 @@ func tryEachTask(t *testing.T, m *model.History, criteria []criterion.Criterion,
 			fixture.Tally{}.Compare(t, m, o.of, o.Finding)
 		}
 	}
-	d.race(t.Context(), p, criteria, d.portfolio(p, criteria), func(c criterion.Criterion, o outcome) {
+	d.race(t.Context(), p, criteria, d.portfolio(p, criteria), func(c criterion.Criterion, o outcome) []*task {
 		if o.err != nil || (o.Witness != nil) != fixture.Holds(t, m, c) {
 			t.Errorf("%s: the race gives %+v, on\n%s", c, o, fixture.Show(m))
 		}
+		return nil
 	})
 }
 
@@ -79,13 +82,18 @@ func TestEnginesThatDisagreeAreAFault(t *testing.T) {
 		return finding.Finding{Core: m.Outputs()}, nil
 	}}}
 	slow := &task{Offer: engine.Offer{Criterion: criterion.SC, Method: "slow", Run: func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
-		<-ctx.Done()
+		for work.Spend(ctx, time.Second) == nil { // until it is stopped
+			continue
+		}
 		return finding.Finding{Witness: &proofs.Witness{Criterion: criterion.SC, Order: []model.ID{0, 1}}}, nil
 	}}}
 	p.Checker = nil // its check would end with the context
 	last := map[criterion.Criterion]outcome{}
 	wanted := []criterion.Criterion{criterion.SC, criterion.WCC}
-	d.race(t.Context(), p, wanted, []*task{liar, slow}, func(c criterion.Criterion, o outcome) { last[c] = o })
+	d.race(t.Context(), p, wanted, []*task{liar, slow}, func(c criterion.Criterion, o outcome) []*task {
+		last[c] = o
+		return nil
+	})
 	for _, c := range wanted {
 		if !IsFault(last[c].err) {
 			t.Errorf("%s ends as %+v", c, last[c])

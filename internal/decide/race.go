@@ -3,8 +3,8 @@ package decide
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"math"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -13,6 +13,7 @@ import (
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // task is an offer with its place in a schedule.
@@ -22,10 +23,13 @@ type task struct {
 	alone bool
 	// standIn is set if its own criterion is not wanted.
 	standIn bool
-	// It waits for delay in any case, and for patience if earlier tasks could settle all that it could.
+	// It waits for delay in any case, and for patience if earlier tasks could settle all that it could. Both are counted work.
 	delay, patience time.Duration
 	// decide, if set, stands in place of Run. What it finds may be on another criterion.
 	decide func(context.Context, engine.Listener) outcome
+	// then, if set, makes it a sequel to a verdict: it runs at once and to its end, and may bring further tasks.
+	then   func(outcome) []*task
+	runner *work.Runner[report]
 }
 
 // outcome is a finding with a checked witness or a core, or else the reason that there is none.
@@ -53,7 +57,9 @@ type board struct {
 	wanted, open []criterion.Criterion
 	found        []outcome
 	reasons      map[criterion.Criterion][]error
-	settled      func(criterion.Criterion, outcome)
+	tasks        []*task
+	// settled hears of each verdict, and returns its sequels.
+	settled func(criterion.Criterion, outcome) []*task
 }
 
 // excludes reports whether what has been found rules out a verdict on c.
@@ -72,15 +78,12 @@ func (b *board) reaches(t *task, c criterion.Criterion) bool {
 }
 
 func (b *board) useful(t *task) bool {
-	return slices.ContainsFunc(b.open, func(c criterion.Criterion) bool { return b.reaches(t, c) })
+	return t.then != nil || slices.ContainsFunc(b.open, func(c criterion.Criterion) bool { return b.reaches(t, c) })
 }
 
-// wait returns how much longer t is to wait, given the tasks before it.
-func (b *board) wait(t *task, earlier []*task, elapsed time.Duration) time.Duration {
-	if elapsed < t.delay {
-		return t.delay - elapsed
-	}
-	earlier = slices.DeleteFunc(slices.Clone(earlier), func(other *task) bool { return other.delay != t.delay })
+// startOf returns when t is to start, given the tasks before it.
+func (b *board) startOf(t *task, earlier []*task) time.Duration {
+	earlier = slices.DeleteFunc(slices.Clone(earlier), func(other *task) bool { return other.delay != t.delay || other.then != nil })
 	// What is linear is sure to end, so others that take much memory or are linear too wait for it.
 	// The check of hints is linear as well, but only the former wait for that.
 	waitsFor := func(other *task) bool {
@@ -89,27 +92,29 @@ func (b *board) wait(t *task, earlier []*task, elapsed time.Duration) time.Durat
 		return ends && b.reaches(other, t.Criterion)
 	}
 	if slices.ContainsFunc(earlier, waitsFor) {
-		return never
+		return work.Never
 	}
 	for _, c := range b.open {
 		if b.reaches(t, c) && !slices.ContainsFunc(earlier, func(other *task) bool { return b.reaches(other, c) }) {
-			return 0
+			return t.delay
 		}
 	}
-	return t.patience - (elapsed - t.delay)
+	return t.delay + min(t.patience, work.Never-t.delay)
 }
 
 func (b *board) settle(o outcome, applies func(criterion.Criterion) bool) {
 	settled := slices.DeleteFunc(slices.Clone(b.open), func(c criterion.Criterion) bool { return !applies(c) })
 	b.open = slices.DeleteFunc(b.open, func(c criterion.Criterion) bool { return slices.Contains(settled, c) })
 	for _, c := range settled {
-		b.settled(c, o)
+		b.tasks = append(b.tasks, b.settled(c, o)...)
 	}
 }
 
 // take notes how a task has ended.
 func (b *board) take(t *task, o outcome) {
 	switch {
+	case t.then != nil:
+		b.tasks = append(b.tasks, t.then(o)...)
 	case IsFatal(o.err):
 		b.settle(o, func(criterion.Criterion) bool { return true })
 	case IsFault(o.err):
@@ -142,61 +147,60 @@ func (b *board) disagree(o outcome) {
 	}
 }
 
-const never = time.Duration(math.MaxInt64)
+type report struct {
+	task *task
+	outcome
+}
 
 // race runs the tasks until each wanted criterion is settled, and calls settled for each: once, and
-// again with a fault if engines disagree on it. Tasks share the cores, so none can starve another,
-// and one that can no longer help is stopped.
-func (d *decider) race(ctx context.Context, p engine.Problem, wanted []criterion.Criterion, tasks []*task, settled func(criterion.Criterion, outcome)) {
-	type report struct {
-		task *task
-		outcome
-	}
-	b := board{wanted: wanted, open: slices.Clone(wanted), reasons: map[criterion.Criterion][]error{}, settled: settled}
-	reports, running := make(chan report), map[*task]context.CancelFunc{}
-	for start := time.Now(); ; {
-		tasks = slices.DeleteFunc(tasks, func(t *task) bool { return running[t] == nil && (!b.useful(t) || ctx.Err() != nil) })
-		if len(tasks) == 0 {
-			break
-		}
-		wait := never
-		for i, t := range tasks {
-			if running[t] != nil {
+// again with a fault if engines disagree on it. Tasks start and end by counted work, so which of them
+// wins does not depend on the machine. One that can no longer help is stopped.
+func (d *decider) race(ctx context.Context, p engine.Problem, wanted []criterion.Criterion, tasks []*task, settled func(criterion.Criterion, outcome) []*task) {
+	b := board{wanted: wanted, open: slices.Clone(wanted), reasons: map[criterion.Criterion][]error{}, tasks: tasks, settled: settled}
+	race := work.NewRace[report](ctx)
+	for b.dismiss(ctx); len(b.tasks) > 0 && !errors.Is(context.Cause(ctx), work.ErrSpent); b.dismiss(ctx) {
+		next := work.Never
+		for i, t := range b.tasks {
+			if t.runner != nil {
 				continue
 			}
-			if left := b.wait(t, tasks[:i], time.Since(start)); left > 0 {
-				wait = min(wait, left)
-				continue
+			if start := b.startOf(t, b.tasks[:i]); start > race.Now() {
+				next = min(next, start)
+			} else {
+				t.runner = race.Go(func(ctx context.Context) report { return report{t, d.attempt(ctx, p, t)} })
 			}
-			taskCtx, stop := context.WithCancel(ctx)
-			running[t] = stop
-			go func() { reports <- report{t, d.attempt(taskCtx, p, t)} }()
 		}
-		var idle <-chan struct{}
-		if len(running) == 0 {
-			idle = ctx.Done()
-		}
-		select {
-		case <-idle:
-		case <-time.After(wait):
-		case more := <-d.leads:
-			tasks = append(tasks, more...)
-		case r := <-reports:
-			running[r.task]()
-			delete(running, r.task)
-			tasks = slices.DeleteFunc(tasks, func(t *task) bool { return t == r.task })
+		if r, ended := race.Next(next); ended {
+			b.tasks = slices.DeleteFunc(b.tasks, func(t *task) bool { return t == r.task })
 			b.take(r.task, r.outcome)
-			for t, stop := range running {
-				if !b.useful(t) {
-					stop()
-				}
-			}
+		}
+	}
+	for _, r := range race.Close() {
+		if r.task.then == nil && r.err == nil && b.excludes(r.of, r.verdict()) {
+			b.disagree(r.outcome)
 		}
 	}
 	for _, c := range b.open {
 		settled(c, outcome{of: c, err: explainUnknown(ctx, p.History, c, b.reasons[c])})
 	}
 }
+
+// dismiss drops the tasks that can no longer help and, once ctx has ended, those that have not started.
+func (b *board) dismiss(ctx context.Context) {
+	b.tasks = slices.DeleteFunc(b.tasks, func(t *task) bool {
+		dismissed := !b.useful(t) || t.runner == nil && t.then == nil && ctx.Err() != nil
+		if dismissed && t.runner != nil {
+			t.runner.Stop()
+		}
+		return dismissed
+	})
+}
+
+// Setting out costs each task about this much, and this much more for each event.
+const (
+	perTask  = 20 * time.Microsecond
+	perEvent = time.Microsecond
+)
 
 // attempt runs a task, and has its evidence checked.
 func (d *decider) attempt(ctx context.Context, p engine.Problem, t *task) (o outcome) {
@@ -206,6 +210,12 @@ func (d *decider) attempt(ctx context.Context, p engine.Problem, t *task) (o out
 			o.err = faultError{fmt.Errorf("%s crashed on %s: %v\n%s", t.Method, t.Criterion, crash, debug.Stack())}
 		}
 	}()
+	if t.then != nil {
+		return t.decide(ctx, engine.Listener{})
+	}
+	if err := work.Spend(ctx, perTask+time.Duration(p.Len())*perEvent); err != nil {
+		return outcome{err: err}
+	}
 	d.Progress(t.Criterion.String() + ": " + t.Method)
 	listener := engine.Listener{Progress: func(text string) { d.Progress(t.Criterion.String() + ": " + text) }, Suspect: func([]model.ID) {}}
 	o = outcome{of: t.Criterion, method: t.Method}
@@ -214,7 +224,9 @@ func (d *decider) attempt(ctx context.Context, p engine.Problem, t *task) (o out
 	} else {
 		o.Finding, o.err = t.Run(ctx, listener)
 	}
-	if o.err == nil && o.Witness != nil {
+	if o.err == nil && o.Guess {
+		o.Finding, o.err = checkGuess(ctx, p, o.of, o.Witness)
+	} else if o.err == nil && o.Witness != nil {
 		o.err = checkWitness(ctx, p, o.of, o.Witness, o.method)
 	} else if o.err == nil && o.Refutation != nil {
 		o.err = checkRefutation(ctx, p, o.of, o.Refutation)

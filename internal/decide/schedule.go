@@ -11,7 +11,6 @@ import (
 	"github.com/ccverify/ccverify/internal/engine/counts"
 	"github.com/ccverify/ccverify/internal/engine/dependencies"
 	"github.com/ccverify/ccverify/internal/engine/eliminate"
-	"github.com/ccverify/ccverify/internal/engine/exhaustive"
 	"github.com/ccverify/ccverify/internal/engine/formula"
 	"github.com/ccverify/ccverify/internal/engine/hints"
 	"github.com/ccverify/ccverify/internal/engine/saturate"
@@ -20,10 +19,11 @@ import (
 	"github.com/ccverify/ccverify/internal/engine/walk"
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // engines lists them all. Among offers of one cost, those of an earlier engine go first.
-var engines = []engine.Engine{hints.Offers, search.Offers, saturate.Offers, dependencies.Offers, counts.Offers, eliminate.Offers, exhaustive.Offers, walk.Offers, sweep.Offers, formula.Offers}
+var engines = []engine.Engine{hints.Offers, search.Offers, saturate.Offers, dependencies.Offers, counts.Offers, eliminate.Offers, walk.Offers, sweep.Offers, formula.Offers}
 
 // Up to figureEvents, each criterion first gets its own formula and so its own witness, which is
 // what a reader of a figure wants. That takes milliseconds on the built-in types. The other engines
@@ -45,7 +45,7 @@ var patience = map[engine.Cost]float64{
 	engine.DearGuess: 4,
 }
 
-// unit is a second, and as much again for each 100,000 events: several times what saturation takes.
+// unit is a second of work, and as much again for each 100,000 events: several times what saturation takes.
 func unit(m *model.History) time.Duration {
 	return time.Second + time.Duration(m.Len())*10*time.Microsecond
 }
@@ -70,7 +70,7 @@ func (d *decider) schedule(p engine.Problem, wanted []criterion.Criterion) (task
 
 func (d *decider) plainOffer(p engine.Problem, c criterion.Criterion) engine.Offer {
 	if d.Engine == Exhaustive {
-		return exhaustive.Offer(p, c, 0)
+		return reference(p, c)
 	}
 	p.Table = nil // it takes longer to fill than a small formula does to solve
 	if d.trial {
@@ -88,16 +88,22 @@ func (d *decider) plainOffer(p engine.Problem, c criterion.Criterion) engine.Off
 	}})
 }
 
-// related returns the wanted criteria, and the others that apply and could settle one of them. A
-// question in the terms of the first release gets no newer ones, so that its certificate keeps its version.
-func related(m *model.History, wanted []criterion.Criterion) []criterion.Criterion {
-	newer := m.HasTransactions() || slices.ContainsFunc(wanted, func(c criterion.Criterion) bool { return c.Definition().Version() > 1 })
-	criteria := slices.DeleteFunc(criterion.All(), func(c criterion.Criterion) bool {
-		if slices.Contains(wanted, c) {
-			return false
+// reference offers the checker's own search, for those who ask for it by name. It is no engine, as it confirms nothing.
+func reference(p engine.Problem, c criterion.Criterion) engine.Offer {
+	return engine.Offer{Criterion: c, Method: string(Exhaustive), Run: engine.OnPart(p, c, func(ctx context.Context, part engine.Problem, _ engine.Listener) (finding.Finding, error) {
+		w, err := part.Checker().Search(ctx, c, 0)
+		if w == nil {
+			return finding.Finding{Core: part.Outputs()}, err
 		}
+		return finding.Finding{Witness: finding.FromSource(part.History, w)}, nil
+	})}
+}
+
+// related returns the wanted criteria, and the others that apply and could settle one of them.
+func related(m *model.History, wanted []criterion.Criterion) []criterion.Criterion {
+	criteria := slices.DeleteFunc(criterion.All(), func(c criterion.Criterion) bool {
 		settles := slices.ContainsFunc(wanted, func(w criterion.Criterion) bool { return c.Implies(w) || w.Implies(c) })
-		return !settles || c.Definition().Version() > 1 && !newer || m.Applies(c) != nil
+		return !settles || !slices.Contains(wanted, c) && m.Applies(c) != nil
 	})
 	for _, c := range wanted {
 		if !slices.Contains(criteria, c) {
@@ -113,7 +119,7 @@ func (d *decider) portfolio(p engine.Problem, wanted []criterion.Criterion) (tas
 	criteria := related(p.History, wanted)
 	for _, offers := range d.engines {
 		for _, offer := range offers(p, criteria) {
-			t := &task{Offer: offer, standIn: !slices.Contains(wanted, offer.Criterion), patience: never}
+			t := &task{Offer: offer, standIn: !slices.Contains(wanted, offer.Criterion), patience: work.Never}
 			if units, waits := patience[t.Cost]; waits {
 				t.patience = time.Duration(units * float64(unit(p.History)))
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/engine/formula"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // watchSuspects has the outputs that t's guess cannot explain tried by themselves, with every other
@@ -28,21 +29,9 @@ func (d *decider) watchSuspects(p engine.Problem, t *task, wanted []criterion.Cr
 	}
 	criteria = slices.DeleteFunc(criteria, func(c criterion.Criterion) bool { return !t.Criterion.Implies(c) || p.Applies(c) != nil })
 	t.decide = func(ctx context.Context, l engine.Listener) outcome {
-		ctx, stop := context.WithCancel(ctx)
-		defer stop()
 		s := d.suspects(p, criteria...)
-		s.latest, s.tried, l.Suspect = make(chan []model.ID, 1), map[string]effort{}, s.offer
-		refuted := make(chan *outcome)
-		go func() { refuted <- s.watch(ctx, stop) }()
-		found, err := t.Run(ctx, l)
-		close(s.latest)
-		if err == nil {
-			stop()
-		}
-		if o := <-refuted; o != nil {
-			return *o
-		}
-		return outcome{Finding: found, of: t.Criterion, method: t.Method, err: err}
+		s.tried, s.allowed = map[string]effort{}, 3*time.Second
+		return s.watch(ctx, t, l)
 	}
 }
 
@@ -77,8 +66,8 @@ type suspects struct {
 	*decider
 	p        engine.Problem
 	criteria []criterion.Criterion // the weakest first
-	latest   chan []model.ID
-	tried    map[string]effort // how hard each set has been tried
+	tried    map[string]effort     // how hard each set has been tried
+	allowed  time.Duration         // for one set; each that runs out gives the next one more
 }
 
 func (d *decider) suspects(p engine.Problem, criteria ...criterion.Criterion) *suspects {
@@ -86,42 +75,68 @@ func (d *decider) suspects(p engine.Problem, criteria ...criterion.Criterion) *s
 	return &suspects{decider: d, p: p, criteria: criteria}
 }
 
-// offer replaces the set that waits to be tried.
-func (s *suspects) offer(outputs []model.ID) {
-	select {
-	case <-s.latest:
-	default:
-	}
-	s.latest <- outputs
-}
-
 // rareEvents bounds the objects that are taken whole, since they have few events.
 const rareEvents = 64
 
-// watch tries sets beside the sweep, on another core, and stops the sweep if one is violated. Each
-// set that runs out of time gives the next one longer.
-func (s *suspects) watch(ctx context.Context, stop context.CancelFunc) *outcome {
-	allowed := 3 * time.Second
-	for outputs := range s.latest {
-		for _, set := range [][]model.ID{ofRareObjects(s.p.History, outputs), outputs} {
-			key := fmt.Sprint(set)
-			if len(set) == 0 || s.tried[key] > closeLook || ctx.Err() != nil {
-				continue
-			}
-			s.tried[key] = min(s.tried[key]+1, closeLook)
-			o := s.decide(ctx, set, s.tried[key], allowed)
-			if errors.Is(o.err, context.DeadlineExceeded) {
-				allowed += allowed / 2
-			} else if o.Witness != nil || s.tried[key] == closeLook {
-				s.tried[key] = closeLook + 1 // there is no more to learn from it
-			}
-			if o.err == nil && o.Witness == nil || ends(o.err) {
-				stop()
-				return &o
-			}
+// watch runs a guess, and beside it tries the latest set that it suspects.
+func (s *suspects) watch(ctx context.Context, t *task, l engine.Listener) outcome {
+	type news struct {
+		suspects       []model.ID
+		guessed, tried *outcome
+	}
+	race := work.NewRace[news](ctx)
+	defer race.Close()
+	race.GoTelling(func(ctx context.Context, tell func(news)) news {
+		l.Suspect = func(outputs []model.ID) { tell(news{suspects: outputs}) }
+		found, err := t.Run(ctx, l)
+		return news{guessed: &outcome{Finding: found, of: t.Criterion, method: t.Method, err: err}}
+	})
+	var (
+		latest []model.ID
+		failed error
+		trying bool
+	)
+	for n, more := race.Next(work.Never); more; n, more = race.Next(work.Never) {
+		switch {
+		case n.guessed != nil && n.guessed.err == nil:
+			return *n.guessed
+		case n.guessed != nil:
+			failed = n.guessed.err
+		case n.tried == nil:
+			latest = n.suspects
+		case refutes(*n.tried):
+			return *n.tried
+		default:
+			trying = false
+		}
+		if outputs := latest; outputs != nil && !trying {
+			race.Go(func(ctx context.Context) news { return news{tried: new(s.try(ctx, outputs))} })
+			latest, trying = nil, true
 		}
 	}
-	return nil
+	return outcome{of: t.Criterion, method: t.Method, err: cmp.Or(failed, context.Cause(ctx))}
+}
+
+func refutes(o outcome) bool { return o.err == nil && o.Witness == nil || ends(o.err) }
+
+// try decides the rare objects among some outputs, and then those outputs.
+func (s *suspects) try(ctx context.Context, outputs []model.ID) outcome {
+	for _, set := range [][]model.ID{ofRareObjects(s.p.History, outputs), outputs} {
+		key := fmt.Sprint(set)
+		if len(set) == 0 || s.tried[key] > closeLook || ctx.Err() != nil {
+			continue
+		}
+		s.tried[key] = min(s.tried[key]+1, closeLook)
+		switch o := s.decide(ctx, set, s.tried[key], s.allowed); {
+		case refutes(o):
+			return o
+		case errors.Is(o.err, work.ErrSpent):
+			s.allowed += s.allowed / 2
+		case o.Witness != nil || s.tried[key] == closeLook:
+			s.tried[key] = closeLook + 1 // there is no more to learn from it
+		}
+	}
+	return outcome{err: engine.ErrDeclined}
 }
 
 // decide returns the first violation of the set, or else the outcome for the strongest criterion.
@@ -132,12 +147,12 @@ func (s *suspects) decide(ctx context.Context, set []model.ID, effort effort, al
 		if len(set) > largeCore && part.Len() > formula.SmallEvents {
 			break
 		}
-		limited, cancel := context.WithTimeout(ctx, allowed)
+		limited, allowance := work.Allow(ctx, allowed)
 		o = s.decideOne(limited, part, c, effort)
 		if o.err != nil && !ends(o.err) {
-			o.err = cmp.Or(limited.Err(), o.err)
+			o.err = cmp.Or(context.Cause(limited), o.err)
 		}
-		cancel()
+		allowance.Stop()
 		if o.err == nil && o.Witness == nil {
 			o.Finding = o.Lift(part.History, s.p.History)
 			break

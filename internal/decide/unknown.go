@@ -63,7 +63,7 @@ func remedies(m *model.History, c criterion.Criterion) []string {
 	remedies := []string{"a longer --timeout", "a shorter run"}
 	d := c.Definition()
 	timed := d.Uses(criterion.RT)
-	if change := sources.Obstacle(m); change != "" && d.BuiltIn() && !d.OnlyForever() && (!timed || m.Builtin.K > 0) {
+	if change := sources.Obstacle(m); change != "" && d.Known() && !d.OnlyForever() && (!timed || m.Builtin.K > 0) {
 		remedies = append(remedies, change)
 	}
 	if _, interleaved := order.EstimateTimes(m); !interleaved && m.Lanes > 1 && !d.OnlyForever() {

@@ -19,6 +19,8 @@ type id = model.ID
 // otherwise that the outputs in Core cannot all be explained. Nothing in it is checked yet.
 type Finding struct {
 	Witness *proofs.Witness
+	// Guess says that the engine has not tried the witness, so that it is no fault if that fails.
+	Guess bool
 	// Core need not be minimal, unless Minimal is set. The outputs most likely to matter come first.
 	Core    []id
 	Minimal bool

@@ -36,8 +36,7 @@ func Size(n int64) string {
 type Budget struct {
 	limit int64
 	used  *atomic.Int64
-	most  int64         // for any one account
-	steps *atomic.Int64 // those that are left, or nil for any number
+	most  int64 // for any one account
 }
 
 // NewBudget returns a budget of the given number of bytes.
@@ -53,19 +52,7 @@ func (b *Budget) Share(bytes int64) *Budget {
 	if b == nil {
 		b = NewBudget(math.MaxInt64)
 	}
-	return &Budget{limit: b.limit, used: b.used, most: min(bytes, b.most), steps: b.steps}
-}
-
-// ErrSteps says that some work has taken all the steps that it was allowed.
-var ErrSteps = errors.New("it took all its steps")
-
-// Allowing returns the same budget, on which all accounts together may take only so many steps.
-// Unlike a timeout, that ends at the same point on every machine.
-func (b *Budget) Allowing(steps int64) *Budget {
-	allowing := b.Share(math.MaxInt64)
-	allowing.steps = new(atomic.Int64)
-	allowing.steps.Store(steps)
-	return allowing
+	return &Budget{limit: b.limit, used: b.used, most: min(bytes, b.most)}
 }
 
 // Account is what one structure has drawn from a Budget. It is not safe for concurrent use.
@@ -103,14 +90,6 @@ func (a *Account) Draw(bytes int64) error {
 		return &MemoryError{What: a.what, Limit: b.limit}
 	}
 	a.drawn += bytes
-	return nil
-}
-
-// Take counts steps that have been taken.
-func (a *Account) Take(steps int) error {
-	if a.budget != nil && a.budget.steps != nil && a.budget.steps.Add(-int64(steps)) < 0 {
-		return ErrSteps
-	}
 	return nil
 }
 

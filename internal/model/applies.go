@@ -16,7 +16,7 @@ func (m *History) Applies(c criterion.Criterion) error {
 	var why error
 	line := 0
 	switch d := c.Definition(); {
-	case m.Builtin.Concurrent && (!d.BuiltIn() || !slices.Contains([]string{"lin", "sc", "ccv", "wcc"}, c.Source())):
+	case m.Builtin.Concurrent && !SaysWhoSawWhom(d):
 		why = fmt.Errorf("the outputs of %s depend on who saw whom, and only lin, sc, ccv and wcc say that", m.Type.Name())
 	case m.Choices && (!d.Total() || d.OnlyForever()):
 		why = fmt.Errorf("%s judges outputs and does not say what a call would have returned elsewhere, which only lin, sc and ser do without", m.Type.Name())
@@ -47,6 +47,11 @@ func (m *History) Applies(c criterion.Criterion) error {
 		return nil
 	}
 	return &history.Error{File: m.Source.File, Line: line, Cause: fmt.Errorf("%s does not apply: %w", c, why)}
+}
+
+// SaysWhoSawWhom reports whether a definition gives one causal order, which is what a concurrent type's outputs depend on.
+func SaysWhoSawWhom(d *criterion.Definition) bool {
+	return d.Total() && d.Sessions() && !d.OnlyForever() || d.IsCausal() && d.Order() != criterion.EachPast
 }
 
 // Line returns where e stands in its file.

@@ -8,11 +8,13 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // vector says how many additions of each lane have been seen.
@@ -42,6 +44,7 @@ type beam struct {
 	// troubled marks the events during which the history says that something was wrong.
 	troubled []bool
 	random   *rand.Rand
+	choices  int  // made since the work was last counted
 	wary     bool // set once the beam has died where no trouble is marked: it is then assumed everywhere
 
 	// What follows is about the read at hand.
@@ -117,6 +120,9 @@ const (
 	mostSums   = 64 << 20 // entries of sums
 )
 
+// perLane is the work of one choice, for each lane.
+const perLane = 45 * time.Nanosecond
+
 func (b *beam) start() *hypothesis {
 	return &hypothesis{lanes: slices.Repeat([]*reading{{read: model.None}}, b.m.Lanes)}
 }
@@ -131,8 +137,9 @@ func (b *beam) run(ctx context.Context) (*hypothesis, error) {
 	saved, failures, obstacle := [][]*hypothesis{{b.start()}}, 0, 0
 	alive := saved[0]
 	for i := 0; i < len(b.reads); {
-		if ctx.Err() != nil {
-			return nil, &limit.Stopped{Cause: context.Cause(ctx), Reached: fmt.Sprintf("a search for counts explained %d of %d reads", max(i, obstacle), len(b.reads))}
+		err := work.Spend(ctx, time.Duration(b.choices*b.m.Lanes)*perLane)
+		if b.choices = 0; err != nil {
+			return nil, &limit.Stopped{Cause: err, Reached: fmt.Sprintf("a search for counts explained %d of %d reads", max(i, obstacle), len(b.reads))}
 		}
 		alive = b.step(alive, b.reads[i], firstWidth<<min(failures, doublings))
 		i++
@@ -278,6 +285,7 @@ func (b *beam) listOptions(lane int) {
 
 // choose tries the options of the lanes from the given one on, which are to add up to the rest.
 func (b *beam) choose(lane int, rest int64, cost float64, width int) {
+	b.choices++
 	if lane == b.m.Lanes {
 		if rest == 0 && b.transitive() {
 			b.found = append(b.found, candidate{b.from, b.chosen, cost})

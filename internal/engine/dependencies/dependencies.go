@@ -39,7 +39,7 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		if _, ok := levelOf(d); !ok || d.Total() && d.Uses(criterion.RT) && !p.HasTransactions() { // the search is faster there
 			continue
 		}
-		offer := engine.Offer{Criterion: c, Method: "dependencies", Cost: engine.Repair, Refutes: true, StandsIn: d.Version() > 1 || p.HasTransactions()}
+		offer := engine.Offer{Criterion: c, Method: "dependencies", Cost: engine.Repair, Refutes: true, StandsIn: p.HasTransactions()}
 		offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
 			return Decide(ctx, p.History, c)
 		}
@@ -58,8 +58,8 @@ type level struct {
 }
 
 func levelOf(d *criterion.Definition) (level, bool) {
-	l := level{split: d.Snapshots(), eachCall: d.Order() == criterion.EachCall, exclusive: d.Entails("ar & ww"), seesProgram: d.Entails("po"), timed: d.Has("rt")}
-	l.causal = d.Order() == criterion.Shared && d.Sessions() && len(d.Contains()) == 3 && d.Has("po") && d.Has("vis ; vis") && d.Has("ar & ww")
+	l := level{split: d.Snapshots(), eachCall: d.Order() == criterion.EachCall, exclusive: d.Entails("ar & ww"), seesProgram: d.Entails("po"), timed: d.Entails("rt")}
+	l.causal = d.Order() == criterion.Shared && d.Sessions() && d.Entails("po | vis ; vis | ar & ww") && d.AsksOnly("po", "vis ; vis", "ar & ww")
 	return l, !d.OnlyForever() && (l.split || l.causal || l.eachCall || d.Total())
 }
 

@@ -15,6 +15,7 @@ import (
 	"context"
 	"slices"
 	"sort"
+	"time"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
@@ -24,6 +25,7 @@ import (
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 )
 
@@ -88,6 +90,9 @@ func Refute(ctx context.Context, m *model.History, c criterion.Criterion, budget
 	x := newElimination(m)
 	for round, grown := 0, x != nil; grown && round < mostRounds; round++ {
 		known := len(x.edges)
+		if err := work.Spend(ctx, time.Duration(m.Len())*time.Microsecond); err != nil {
+			return finding.Finding{}, err
+		}
 		steps, err := x.round(ctx, c.Definition().Order() == criterion.Shared, budget)
 		if err != nil || steps != nil {
 			return finding.Refuted(steps), err

@@ -1,15 +1,11 @@
 // Package hints takes a history at its word: the causal order is what each event says it saw, and
-// the arbitration is that of the stamps. It makes that one witness and asks the checker, which takes
-// about linear time. If the hints are wrong it declines, and nothing but that time is lost.
-//
-// As recorded, the hints are facts. An output that the witness leaves unexplained is then a violation,
-// unless another order of the updates without stamps would do; the checker's search settles that.
+// the arbitration is that of the stamps. It makes that one witness, as a guess. To check it takes about
+// linear time, and if the hints are wrong nothing but that time is lost.
 package hints
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
@@ -17,6 +13,7 @@ import (
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/finding"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/proofs"
@@ -26,9 +23,6 @@ type id = model.ID
 
 // Offers is an engine.Engine.
 func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.Offer) {
-	if p.Checker == nil {
-		return nil
-	}
 	hinted := p.HasHints()
 	for _, c := range criteria {
 		d := c.Definition()
@@ -39,7 +33,10 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		if !d.AsRecorded() {
 			offer.Only = criterion.Holds
 		}
-		offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) { return decide(ctx, p, c) }
+		offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
+			w, err := Witness(ctx, p.History, c, p.Budget)
+			return finding.Finding{Witness: w, Guess: true}, err
+		}
 		offers = append(offers, offer)
 	}
 	// Replicas with stamps most likely converge.
@@ -51,41 +48,8 @@ func rank(c criterion.Criterion) int {
 	return slices.Index([]criterion.Order{criterion.Shared, criterion.EachPast, criterion.Each}, c.Definition().Order())
 }
 
-// mostSteps bounds the search for another order that explains one output: about a second.
-const mostSteps = 1_000_000
-
-func decide(ctx context.Context, p engine.Problem, c criterion.Criterion) (finding.Finding, error) {
-	w, err := try(ctx, p, c)
-	if _, rejected := errors.AsType[proofs.Rejection](err); !rejected {
-		return finding.Finding{Witness: w}, err
-	}
-	if !c.Definition().AsRecorded() {
-		return finding.Finding{}, engine.ErrDeclined
-	}
-	core := []id{}
-	if unexplained, is := errors.AsType[*proofs.Unexplained](err); is {
-		first := finding.Index(p.History)[unexplained.Event]
-		core = slices.DeleteFunc(finding.Calls(p.History, []id{first}), func(e id) bool { return !p.Events[e].Shown })
-	}
-	other, err := p.Part(c, core).Checker().Search(ctx, c, mostSteps+4*int(p.Len()))
-	if other != nil || errors.Is(err, proofs.ErrTooLarge) {
-		return finding.Finding{}, engine.ErrDeclined
-	}
-	return finding.Finding{Core: core}, err
-}
-
-// Due returns the output that the hints give for the first one that they do not explain, or nil.
-func Due(ctx context.Context, p engine.Problem, c criterion.Criterion) *adt.Value {
-	_, err := try(ctx, p, c)
-	if unexplained, is := errors.AsType[*proofs.Unexplained](err); is {
-		return &unexplained.Due
-	}
-	return nil
-}
-
-// try returns the witness that the hints give, and what the checker says of it.
-func try(ctx context.Context, p engine.Problem, c criterion.Criterion) (*proofs.Witness, error) {
-	m := p.History
+// Witness returns the one that the hints give. It may well be wrong.
+func Witness(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (*proofs.Witness, error) {
 	edges, _ := m.Recorded() // faulty hints only make a witness that is rejected
 	w, seen := &proofs.Witness{Criterion: c}, order.Mark(m, nil)
 	for _, edge := range edges {
@@ -99,7 +63,7 @@ func try(ctx context.Context, p engine.Problem, c criterion.Criterion) (*proofs.
 	dropped := order.Mark(m, w.Dropped)
 	w.Causal = slices.DeleteFunc(edges, func(edge model.Edge) bool { return dropped[edge.To] })
 	if c.Definition().Order() == criterion.EachPast {
-		chains, err := order.Chains(ctx, m, p.Budget)
+		chains, err := order.Chains(ctx, m, budget)
 		if err != nil {
 			return nil, err
 		}
@@ -112,7 +76,7 @@ func try(ctx context.Context, p engine.Problem, c criterion.Criterion) (*proofs.
 			finding.Arrange(m, w)
 		}
 	}
-	return w, p.Checker().Witness(ctx, finding.InSource(m, w))
+	return w, nil
 }
 
 // byStamp sorts the updates that have one. Those with equal stamps keep to the causal order.

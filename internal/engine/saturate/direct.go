@@ -44,7 +44,7 @@ type direct struct {
 
 // eachReadDirectly is eachRead for such a visibility.
 func (s *saturation) eachReadDirectly(visit func(r id, others []other) error) error {
-	d := &direct{saturation: s, own: s.d.Has("po"), growing: s.d.Has("vis ; po"), written: keyedCalls(s.m), known: newByProcessAndKey(s.m)}
+	d := &direct{saturation: s, own: s.d.Entails("po"), growing: s.d.Entails("vis ; po"), written: keyedCalls(s.m), known: newByProcessAndKey(s.m)}
 	d.process, d.marks = make([]int32, s.m.Lanes), make(sources.Marks, s.m.Len())
 	dropped := order.Mark(s.m, s.dropped)
 	for first := id(0); first < s.m.Len(); first = s.m.Last(first) + 1 {

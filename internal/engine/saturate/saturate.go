@@ -93,7 +93,7 @@ type saturation struct {
 // Decide returns a witness, or a refutation with the outputs that it uses as the core.
 func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (finding.Finding, error) {
 	d := c.Definition()
-	s := &saturation{ctx: ctx, budget: budget, m: m, d: d, direct: len(d.Contains()) > 0 && !d.Has("vis ; vis")}
+	s := &saturation{ctx: ctx, budget: budget, m: m, d: d, direct: len(d.Contains()) > 0 && !d.Entails("vis ; vis")}
 	if !slices.Contains(Criteria, c) || s.direct && forks(m) {
 		return finding.Finding{}, engine.ErrDeclined
 	}

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // converge decides uc where updates commute. Their order then plays no part, and all that is open is
@@ -81,7 +83,7 @@ func (s *subsets) find(ctx context.Context, start model.State, updates []model.I
 			}
 			fresh = all[known:]
 			size := 2 * s.machine.Bytes
-			if err := cmp.Or(s.machine.Err, context.Cause(ctx), s.account.Draw(int64(size-s.drawn))); err != nil {
+			if err := cmp.Or(s.machine.Err, work.Spend(ctx, time.Duration(size-s.drawn)*4), s.account.Draw(int64(size-s.drawn))); err != nil {
 				return nil, false, err
 			}
 			s.drawn = size

@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/linear"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // linearizer is a search of one history that can be run a part at a time, within the limits.
@@ -23,6 +25,7 @@ type linearizer struct {
 	search  *linear.Search
 
 	counted, drawn int
+	spent          time.Duration
 }
 
 func newLinearizer(m *model.History, timed bool, budget *limit.Budget) *linearizer {
@@ -34,8 +37,12 @@ var errTurnOver = errors.New("the search has taken its steps")
 // between is how many steps are taken between two looks at the limits.
 const between = 256
 
-// stepsPerRun is what it costs to ask the type for a transition that the memo lacks.
-const stepsPerRun = 24
+// The work of a step of the search or of the machine, and how many of those it costs to ask the type for a
+// transition that the memo lacks.
+const (
+	perStep     = 350 * time.Nanosecond
+	stepsPerRun = 24
+)
 
 // run finds a linearization of m without its endless events and the unknown ones that it does not need,
 // or else the outputs that stood in the way, the last first. After the given number of steps it
@@ -43,10 +50,7 @@ const stepsPerRun = 24
 func (l *linearizer) run(ctx context.Context, steps int) (f found, err error) {
 	defer func() {
 		if !errors.Is(err, errTurnOver) {
-			l.account.Close()
-			if l.search != nil {
-				l.search.Close()
-			}
+			l.close()
 		}
 	}()
 	if l.box == nil {
@@ -74,6 +78,12 @@ func (l *linearizer) run(ctx context.Context, steps int) (f found, err error) {
 		}
 	}
 	return f, errTurnOver
+}
+
+func (l *linearizer) close() {
+	if l.account.Close(); l.search != nil {
+		l.search.Close()
+	}
 }
 
 // begin sets up the search, unless what is known of the type settles the matter.
@@ -121,10 +131,12 @@ func (l *linearizer) limits() error {
 		return b.machine.Err
 	}
 	size, steps := l.search.Bytes()+b.machine.Bytes, b.steps+stepsPerRun*b.machine.Runs
+	spent := time.Duration(between+steps-l.counted)*perStep + time.Duration(max(size-l.drawn, 0))/2
+	l.spent += spent
 	if b.pools != nil {
 		size += 100 * len(b.pools.nodes)
 	}
-	if err := cmp.Or(context.Cause(b.ctx), l.account.Take(steps-l.counted), l.account.Draw(int64(size-l.drawn))); err != nil {
+	if err := cmp.Or(work.Spend(b.ctx, spent), l.account.Draw(int64(size-l.drawn))); err != nil {
 		return &limit.Stopped{Cause: err, Reached: l.progress()}
 	}
 	l.counted, l.drawn = steps, size

@@ -4,24 +4,29 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"runtime"
 	"slices"
-	"sync"
+	"time"
 
 	"github.com/ccverify/ccverify/internal/finding"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/order"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // turn is how many steps an object's search may take before the others have theirs: some milliseconds.
 const turn = 1 << 14
 
+// objectsInARound take their turns side by side. The first of them that is violated ends the search, whichever was faster.
+const objectsInARound = 16
+
 // object is the search of one object.
 type object struct {
 	events []model.ID
-	search *linearizer // nil before its first turn
+	search *linearizer   // nil before its first turn, and after its last
+	spent  time.Duration // in its latest turn
 	found  found
 	err    error
 }
@@ -32,42 +37,39 @@ type object struct {
 // The objects take turns, so that a hard one cannot hide a plain violation on another.
 func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (_ finding.Finding, final bool, err error) {
 	objects := make([]object, len(m.Keys))
-	waiting := make(chan *object, len(objects))
+	waiting := make([]*object, len(objects))
 	for key, events := range m.ByKey(m.Where(func(*model.Event) bool { return true })) {
-		objects[key].events = events
-		waiting <- &objects[key]
+		objects[key].events, waiting[key] = events, &objects[key]
 	}
-	turns, stop := context.WithCancel(ctx)
-	defer stop()
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), 1+int(m.Len())/10_000) {
-		workers.Go(func() {
-			for {
-				select {
-				case o := <-waiting:
-					if !o.takeTurn(turns, m, budget) {
-						waiting <- o
-					} else if o.found.core != nil {
-						stop()
-					}
-				default:
-					return
-				}
-			}
+	for len(waiting) > 0 && ctx.Err() == nil {
+		round := waiting[:min(len(waiting), objectsInARound)]
+		events := 0
+		for _, o := range round {
+			events += len(o.events)
+		}
+		_ = order.InParallel(work.Unmetered(ctx), len(round), 4*events, func() func(int) error { // each object keeps its error
+			return func(i int) error { round[i].takeTurn(work.Unmetered(ctx), m, budget); return nil }
 		})
+		waiting = waiting[len(round):]
+		for _, o := range round {
+			if o.found.core != nil {
+				closeAll(objects)
+				return o.found.finding(m, c), true, nil
+			}
+			if _ = work.Spend(ctx, o.spent); o.search != nil { // the loop looks at the context
+				waiting = append(waiting, o)
+			}
+		}
 	}
-	workers.Wait()
 	var all []found
 	for _, o := range objects {
-		if o.found.core != nil {
-			return o.found.finding(m, c), true, nil
+		if o.search != nil {
+			o.err = &limit.Stopped{Cause: context.Cause(ctx), Reached: o.search.progress()}
 		}
-		if _, started := errors.AsType[*limit.Stopped](err); !started {
-			err = cmp.Or(o.err, err)
-		}
-		all = append(all, o.found)
+		err, all = cmp.Or(err, o.err), append(all, o.found)
 	}
-	if err != nil {
+	closeAll(objects)
+	if err = cmp.Or(err, context.Cause(ctx)); err != nil {
 		return finding.Finding{}, false, err
 	}
 	for e := range m.Len() {
@@ -78,22 +80,25 @@ func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, bu
 	return finding.Finding{Witness: witness(m, c, all...)}, true, nil
 }
 
-// takeTurn reports whether the object's search has ended.
-func (o *object) takeTurn(ctx context.Context, m *model.History, budget *limit.Budget) bool {
-	if o.search == nil && ctx.Err() != nil {
-		o.err = context.Cause(ctx)
-		return true
-	}
+func (o *object) takeTurn(ctx context.Context, m *model.History, budget *limit.Budget) {
 	if o.search == nil {
 		o.search = newLinearizer(m.Apart(o.events), true, budget)
 	}
+	before := o.search.spent
 	found, err := o.search.run(ctx, turn)
-	if errors.Is(err, errTurnOver) {
-		return false
+	if o.spent = o.search.spent - before; errors.Is(err, errTurnOver) {
+		return
 	}
 	if o.err = err; err == nil {
 		o.found = found.lift(o.search.m)
 	}
 	o.search = nil
-	return true
+}
+
+func closeAll(objects []object) {
+	for _, o := range objects {
+		if o.search != nil {
+			o.search.close()
+		}
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/ccverify/ccverify/internal/finding"
 
 	"github.com/ccverify/ccverify/encode"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/solver"
 )
 
@@ -25,59 +26,52 @@ const patience = 1500 * time.Millisecond
 // core: to show that a band is a little too narrow is often far harder than to find a witness in a
 // wider one. The pace takes on the band of the attempt that is returned.
 func (s *sweeper) solve(ctx context.Context, at *point, p *pace) attempt {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	narrow := s.window(at, p.band(), p.length(at.count)).start(ctx, p.failures%2 == 1)
-	select {
-	case a := <-narrow:
-		return a
-	case <-time.After(patience):
-	}
-	wider := *p
-	wider.widen()
-	wide := s.window(at, wider.band(), wider.length(at.count)).start(ctx, false)
-	var a attempt
-	select {
-	case a = <-narrow:
-		cancel()
-		<-wide
-	case a = <-wide:
-		if a.err != nil {
-			return <-narrow
+	race := work.NewRace[attempt](ctx)
+	defer race.Close()
+	narrow := s.window(at, p.band(), p.length(at.count))
+	race.Go(narrow.encode(ctx, p.failures%2 == 1))
+	a, ended := race.Next(patience)
+	if !ended && ctx.Err() == nil {
+		wider := *p
+		wider.widen()
+		race.Go(s.window(at, wider.band(), wider.length(at.count)).encode(ctx, false))
+		if a, ended = race.Next(work.Never); ended && a.window != narrow && a.err == nil {
+			*p = wider
+		} else if ended && a.window != narrow {
+			a, ended = race.Next(work.Never)
 		}
-		*p = wider
-		cancel()
-		<-narrow
+	}
+	if !ended {
+		return attempt{window: narrow, err: context.Cause(ctx)}
 	}
 	return a
 }
 
-// start encodes the window, and solves it in the background. If it fails and narrowing is set, the
-// outputs to blame are made as few as they quickly can be.
-func (w *window) start(ctx context.Context, narrowing bool) <-chan attempt {
-	done, begun := make(chan attempt, 1), time.Now()
+// encode builds the formula of the window, and returns what solves it. If that fails and narrowing is
+// set, the outputs to blame are made as few as they quickly can be.
+func (w *window) encode(ctx context.Context, narrowing bool) func(context.Context) attempt {
 	f, err := encode.Build(ctx, w.sub, w.c, encode.Options{Budget: w.Budget, Integers: w.Backend.Integers, Table: w.Table, Guess: w.guess()})
-	if err != nil {
-		done <- attempt{window: w, err: err}
-		return done
-	}
-	go func() {
+	return func(ctx context.Context) attempt {
+		if err != nil {
+			return attempt{window: w, err: err}
+		}
+		defer f.Close()
 		engine := w.Backend.New(f.Formula)
+		defer engine.Close()
+		ctx, solving := work.Allow(ctx, work.Never)
+		defer solving.Stop()
 		found, err := f.Find(ctx, engine, w.sub.Outputs())
 		if err == nil && found.Witness == nil && narrowing {
-			found.Core = narrowed(ctx, f, engine, found.Core, time.Since(begun)/2+20*time.Millisecond)
+			found.Core = narrowed(ctx, f, engine, found.Core, solving.Spent()+20*time.Millisecond)
 		}
-		engine.Close()
-		f.Close()
-		done <- attempt{w, found, err}
-	}()
-	return done
+		return attempt{w, found, err}
+	}
 }
 
 // narrowed drops outputs from a failing set, the earliest first, for as long as is allowed.
 func narrowed(ctx context.Context, f *encode.Formula, engine solver.Solver, failed []id, allowed time.Duration) []id {
-	ctx, cancel := context.WithTimeout(ctx, allowed)
-	defer cancel()
+	ctx, allowance := work.Allow(ctx, allowed)
+	defer allowance.Stop()
 	for i := 0; i < len(failed) && len(failed) > 1; {
 		found, err := f.Find(ctx, engine, slices.Delete(slices.Clone(failed), i, i+1))
 		switch {

@@ -17,6 +17,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/engine"
@@ -24,6 +25,7 @@ import (
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 )
 
@@ -126,6 +128,9 @@ func (w *walker) run(ctx context.Context) error {
 	return nil
 }
 
+// The work of replaying an output, of a proposal and of a transition that is new, in nanoseconds.
+const replayCost, proposalCost, runCost = 5000, 15000, 3000
+
 // memoBytes is how far the memo of transitions may grow before it is emptied.
 const memoBytes = 64 << 20
 
@@ -137,8 +142,10 @@ func (w *walker) tend(ctx context.Context, furthest int32) error {
 			return engine.ErrDeclined // the states are too large
 		}
 	}
-	if ctx.Err() != nil {
-		return &limit.Stopped{Cause: context.Cause(ctx), Reached: fmt.Sprintf("a local search explained the first %d of %d events", furthest, w.m.Len())}
+	steps := w.replays*replayCost + w.step*proposalCost + w.machine.Runs*runCost
+	err := work.Spend(ctx, time.Duration(steps-w.spent))
+	if w.spent = steps; err != nil {
+		return &limit.Stopped{Cause: err, Reached: fmt.Sprintf("a local search explained the first %d of %d events", furthest, w.m.Len())}
 	}
 	return w.machine.Err
 }

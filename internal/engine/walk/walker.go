@@ -42,6 +42,8 @@ type walker struct {
 	cut   []int32
 	eager bool
 
+	replays, spent int // how many outputs have been replayed, and the work that has been counted
+
 	journal
 	past         clocks  // ⌊e⌋
 	order, place []int32 // a total order that contains the causal one, and its inverse
@@ -200,6 +202,7 @@ func (w *walker) judge(bound float64) (growth float64) {
 }
 
 func (w *walker) distanceOf(e id) int32 {
+	w.replays++
 	return int32(len(w.values.difference(w.replay.output(e), w.m.Events[e].Out)))
 }
 

@@ -37,12 +37,12 @@ func (s *search) rulesFor(goals []*goal) rules {
 	shrinks := s.partsCount && (satisfies|violates)&s.timed == 0 && !s.some(satisfies, (*law).OnlyForever)
 	r.cuts = shrinks && single // of two criteria, each part might violate one
 	overwrites := s.traits.K > 0 && !slices.Contains(s.ops, "cas")
-	r.idle = shrinks && r.explained && !s.some(violates, func(l *law) bool { return !l.BuiltIn() })
+	r.idle = shrinks && r.explained && !s.some(violates, func(l *law) bool { return !l.Known() })
 	r.lone = r.idle && overwrites && s.traits.K == 1
 	r.echo = r.lone && !s.some(violates, func(l *law) bool { return l.Sessions() && !l.seesOwn() })
 	r.conflicts = s.some(violates, func(l *law) bool { return l.Uses(criterion.WW) })
 	r.unread = shrinks && overwrites && !s.Forever &&
-		!s.some(violates, func(l *law) bool { return !l.BuiltIn() && l.Uses(criterion.WW) })
+		!s.some(violates, func(l *law) bool { return !l.Known() && l.Uses(criterion.WW) })
 	return r
 }
 

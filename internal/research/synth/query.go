@@ -17,6 +17,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/spell"
 )
 
@@ -145,7 +146,7 @@ func (b *Bounds) Admits(c criterion.Criterion) error {
 		return fmt.Errorf("%s judges its outputs, and so has none to build histories from", b.Type.Name())
 	case d.AsRecorded():
 		return fmt.Errorf("%s as recorded needs hints, which the histories searched do not have", c)
-	case builtin.Of(b.Type).Concurrent && !slices.Contains([]criterion.Criterion{criterion.Lin, criterion.SC, criterion.CCv, criterion.WCC}, c):
+	case builtin.Of(b.Type).Concurrent && !model.SaysWhoSawWhom(c.Definition()):
 		return fmt.Errorf("%s does not apply: the outputs of %s depend on who saw whom, and only lin, sc, ccv and wcc say that", c, b.Type.Name())
 	case d.ReadsSeeWrites() && (builtin.Of(b.Type).Family != builtin.Memory || compares || b.Calls > 1):
 		return fmt.Errorf("%s is defined for single reads and writes of memory only", c)

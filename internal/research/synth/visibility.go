@@ -145,7 +145,7 @@ func (j *judge) arbitrates() bool {
 	if !found && j.law.arbitrates {
 		a, b, found = j.unordered(j.updates, false)
 	}
-	if !found && j.law.arbitrates && !j.law.BuiltIn() {
+	if !found && j.law.arbitrates && !j.law.Known() {
 		a, b, found = j.unordered(j.all, false)
 	}
 	if !found {

@@ -35,7 +35,7 @@ var conflicts = map[criterion.Criterion]string{
 
 // conflict says that the criterion cannot be met with so many outputs.
 func (t *teller) conflict(outputs int) {
-	text, known := conflicts[t.c]
+	text, known := conflicts[t.c.Meaning()]
 	if !known {
 		order := "an order for each output"
 		if t.d.Order() == criterion.Shared {

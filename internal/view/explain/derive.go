@@ -2,9 +2,7 @@ package explain
 
 import (
 	"cmp"
-	"context"
 	"slices"
-	"time"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
@@ -12,6 +10,7 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // deriver tells a violation from some outputs and the updates of their objects. Its IDs are those of
@@ -51,8 +50,8 @@ func only(m *model.History, calls []id) *model.History {
 // needed returns the calls of a core, less those that it is found to do without.
 func (t *teller) needed(core []id) []id {
 	calls := slices.DeleteFunc(finding.Calls(t.m, core), func(e id) bool { return !t.m.Events[e].Shown })
-	ctx, cancel := halfOf(t.ctx)
-	defer cancel()
+	ctx, half := work.Allow(t.ctx, allowance/2)
+	defer half.Stop()
 	for i := len(calls) - 1; i >= 0 && len(calls) > len(core) && ctx.Err() == nil; i-- {
 		fewer := slices.Delete(slices.Clone(calls), i, i+1)
 		holds, err := decide.Holds(ctx, only(t.m, fewer).For(t.c, fewer), t.c)
@@ -61,12 +60,6 @@ func (t *teller) needed(core []id) []id {
 		}
 	}
 	return calls
-}
-
-// halfOf leaves half of the time for what comes after.
-func halfOf(ctx context.Context) (context.Context, context.CancelFunc) {
-	deadline, _ := ctx.Deadline()
-	return context.WithTimeout(ctx, time.Until(deadline)/2)
 }
 
 // derive finds what each output of the core forces by itself. If calls is not empty, those suffice.

@@ -18,6 +18,7 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 type id = model.ID
@@ -48,7 +49,7 @@ type Event struct {
 	Note string
 }
 
-// The most that one explanation may take. What does not fit is left unsaid.
+// The most work that one explanation may take. What does not fit is left unsaid.
 const (
 	allowance = 2 * time.Second
 	mostTold  = 12 // outputs
@@ -67,8 +68,8 @@ type teller struct {
 
 // Tell explains a violated result.
 func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
-	ctx, cancel := context.WithTimeout(ctx, allowance)
-	defer cancel()
+	ctx, allowed := work.Allow(ctx, allowance)
+	defer allowed.Stop()
 	m = m.Within(ctx)
 	t := &teller{ctx: ctx, m: m, c: r.Criterion, d: r.Criterion.Definition(), named: map[id]bool{}, quoted: map[id]bool{}}
 	a := anomaly.Find(ctx, m, r.Criterion, r.Core, r.Refutation)

@@ -4,11 +4,14 @@ import (
 	"math/bits"
 	"strings"
 
+	"time"
+
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // lattice is the sets of updates that one output may have seen, as bits.
@@ -81,7 +84,7 @@ func (l *lattice) explore() (always, ever uint32, possible, whole bool) {
 				visited[skipped], stack = true, append(stack, skipped)
 			}
 		}
-		if err != nil || len(visited) > latticePoints || l.ctx.Err() != nil {
+		if err != nil || len(visited) > latticePoints || work.Spend(l.ctx, 5*time.Microsecond) != nil {
 			return 0, 0, false, false
 		}
 	}

@@ -4,10 +4,13 @@ import (
 	"fmt"
 	"slices"
 
+	"time"
+
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // queue tells, under sc and lin, the usual ways in which a queue or a stack goes wrong. It reports
@@ -113,7 +116,7 @@ func (t *deriver) lost(pushes map[adt.Value][]id) bool {
 		}
 	}
 	for _, e := range t.core[:min(len(t.core), 100*mostTold)] {
-		if t.ctx.Err() != nil {
+		if work.Spend(t.ctx, time.Duration(t.m.Len())*50*time.Nanosecond) != nil {
 			break
 		}
 		since, sure := t.source(e, pushes)

@@ -3,6 +3,8 @@ package explain
 import (
 	"slices"
 
+	"time"
+
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
@@ -11,6 +13,7 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // recorded tells a violation as recorded: what each output had seen, by its own word, and what was due.
@@ -97,7 +100,7 @@ func (t *teller) lastOf(updates []id, pasts *order.Pasts) (last []id) {
 		return pasts.Has(later, u) || stamped && history.CompareStamps(a, b) < 0
 	}
 	for _, u := range slices.Backward(updates) {
-		if t.ctx.Err() != nil {
+		if work.Spend(t.ctx, time.Duration(len(last))*100*time.Nanosecond) != nil {
 			return nil
 		}
 		if !slices.ContainsFunc(last, func(later id) bool { return follows(later, u) }) {

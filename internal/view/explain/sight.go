@@ -83,9 +83,9 @@ func witnessed(ctx context.Context, m *model.History, found *proofs.Witness) (s 
 		return s, nil
 	case d.Order() == criterion.EachCall:
 		s.addPrefixes(w.Order, w.Causal)
-	case d.HasOnly("po", "vis ; po", "vis ; vis"):
+	case d.AsksOnly("po", "vis ; po", "vis ; vis"):
 		s.addClosed(m.Source, w.Causal)
-	case d.HasOnly("po", "vis ; po", "vis ; vis", "ar & ww") && s.Transitive:
+	case d.AsksOnly("po", "vis ; po", "vis ; vis", "ar & ww") && s.Transitive:
 		s.addClosed(m.Source, append(w.Causal, overwrites(m, found.Order)...))
 	default:
 		err = s.addChecked(ctx, m.Source, w)

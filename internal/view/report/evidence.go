@@ -142,9 +142,9 @@ func visibility(m *model.History, w *proofs.Witness) string {
 	switch d := w.Criterion.Definition(); {
 	case d.AsRecorded():
 		return "causal order: program order and what each event saw"
-	case d.Sessions() && d.Has("po") && d.Has("vis ; vis") && d.HasOnly("po", "vis ; vis"):
+	case d.IsCausal() || d.ReadsSeeWrites():
 		relation = "causal order: program order"
-	case d.Sessions() && d.Has("po") && d.HasOnly("po", "vis ; po"):
+	case d.Sessions() && d.Entails("po") && d.AsksOnly("po", "vis ; po"):
 		relation = "visibility: program order"
 	}
 	if len(edges) > 0 {

@@ -18,7 +18,7 @@ type Point struct {
 // Points returns linearization points for the calls in the order of a witness, or nil unless that is one
 // total order which keeps to real time. No point is later than end. The calls may be on any scale.
 func Points(m *model.History, w *proofs.Witness, rows []Row, end float64) (points []Point) {
-	if w == nil || !w.Criterion.Definition().Total() || !w.Criterion.Definition().Has("rt") {
+	if w == nil || !w.Criterion.Definition().Total() || !w.Criterion.Definition().Entails("rt") {
 		return nil
 	}
 	calls := make([]*Call, m.Source.Len())
