@@ -12,14 +12,14 @@ import (
 
 // The points of the transactions come first, and then the moments of real time.
 
-func (s *solver) start(t int32) point {
+func (s *search) start(t int32) point {
 	if s.split {
 		return 2 * t
 	}
 	return t
 }
 
-func (s *solver) commit(t int32) point {
+func (s *search) commit(t int32) point {
 	if s.split {
 		return 2*t + 1
 	}
@@ -27,7 +27,7 @@ func (s *solver) commit(t int32) point {
 }
 
 // txnAt returns the transaction of a point, or -1 for a moment.
-func (s *solver) txnAt(p point) int32 {
+func (s *search) txnAt(p point) int32 {
 	if s.split {
 		p /= 2
 	}
@@ -38,19 +38,19 @@ func (s *solver) txnAt(p point) int32 {
 }
 
 // entry returns the point of b that a's commit must precede, if a comes before b in the arbitration.
-func (s *solver) entry(a, b int32) point {
+func (s *search) entry(a, b int32) point {
 	if s.exclusive && s.conflicts(a, b) {
 		return s.start(b)
 	}
 	return s.commit(b)
 }
 
-func (s *solver) given(from, to point, rule proofs.Rule, read int) {
+func (s *search) given(from, to point, rule proofs.Rule, read int) {
 	s.edges = append(s.edges, edge{from: from, to: to, rule: rule, read: int32(read)})
 }
 
 // build adds the edges that the history gives outright, and a first order.
-func (s *solver) build(sessions bool) error {
+func (s *search) build(sessions bool) error {
 	if s.ctx.Err() != nil {
 		return context.Cause(s.ctx)
 	}
@@ -95,13 +95,13 @@ func (s *solver) build(sessions bool) error {
 	}
 	s.linkAll()
 	if cycle := s.sort(wished); cycle != nil {
-		s.conflict = s.record(edge{rule: proofs.Cycle, read: -1}, cycle)
+		s.learn(s.record(edge{rule: proofs.Cycle, read: -1}, cycle))
 	}
 	return nil
 }
 
 // addSources puts each read after its sources, and those in the order in which it lists them.
-func (s *solver) addSources() {
+func (s *search) addSources() {
 	listed := map[[2]int32]bool{}
 	longest := make([][]int32, len(s.m.Keys)) // of the reads of each key so far
 	for i := range s.reads {
@@ -130,7 +130,7 @@ func (s *solver) addSources() {
 }
 
 // estimate guesses when each point was: a snapshot as its transaction started, and a commit as it ended.
-func (s *solver) estimate() (when []int64) {
+func (s *search) estimate() (when []int64) {
 	var ranks []int32
 	if s.m.Times == nil || slices.ContainsFunc(s.txns, func(t txn) bool { return s.m.Span(t.first).End == model.Never && !s.m.Events[t.first].Optional }) {
 		ranks, _ = order.EstimateTimes(s.m)
@@ -156,7 +156,7 @@ func (s *solver) estimate() (when []int64) {
 
 // addMoments stands for real time by a chain of points, one for the end of each transaction, and
 // returns their times. That takes three edges a transaction, and not one a pair.
-func (s *solver) addMoments(first point, sessions bool) (ends []int64) {
+func (s *search) addMoments(first point, sessions bool) (ends []int64) {
 	spans, ended := make([]model.Span, len(s.txns)), make([]int32, len(s.txns))
 	for t := range s.txns {
 		spans[t], ended[t] = s.m.Span(s.txns[t].first), int32(t)

@@ -12,16 +12,16 @@ import (
 // writers of a key. A transaction sees just what a path of those leads from.
 
 // causalFlaws finds the reads that see a writer which is later than their source.
-func (s *solver) causalFlaws() (flaws []flaw, err error) {
+func (s *search) causalFlaws() (flaws []flaw, err error) {
 	var edges []model.Edge
-	for _, e := range s.edges {
-		if !e.dead && e.from != e.to {
-			edges = append(edges, model.Edge{From: s.txns[e.from].first, To: s.txns[e.to].first})
+	for from, arcs := range s.out {
+		for _, a := range arcs {
+			edges = append(edges, model.Edge{From: s.txns[from].first, To: s.txns[a.other].first})
 		}
 	}
 	writers := make([][]int32, len(s.m.Keys))
 	s.previous = make([][]int32, len(s.txns))
-	for _, t := range s.order {
+	for _, t := range s.sorted {
 		for _, key := range s.txns[t].writes {
 			if n := len(writers[key]); n > 0 {
 				s.previous[t] = append(s.previous[t], writers[key][n-1])
@@ -54,7 +54,7 @@ func (s *solver) causalFlaws() (flaws []flaw, err error) {
 
 // repairCausal finds the path by which the read sees the writer. If that needs the present order of
 // some writers, it supposes that order.
-func (s *solver) repairCausal(f flaw, deciding bool) {
+func (s *search) repairCausal(f flaw, deciding bool) {
 	r := &s.reads[f.read]
 	if !r.whole && s.place[f.writer] < s.place[r.sources[0]] {
 		return
@@ -70,14 +70,14 @@ func (s *solver) repairCausal(f flaw, deciding bool) {
 	}
 	switch {
 	case seen != nil && r.whole:
-		s.resolve(s.record(edge{from: f.writer, to: f.writer, rule: proofs.Missed, read: f.read}, seen))
+		s.learn(s.record(edge{from: f.writer, to: f.writer, rule: proofs.Missed, read: f.read}, seen))
 	case seen != nil:
 		s.overwritten(f.read, f.writer, seen)
 	}
 }
 
 // hops returns the steps from one writer to the next on some path between two transactions.
-func (s *solver) hops(from, to int32) (hops [][2]int32) {
+func (s *search) hops(from, to int32) (hops [][2]int32) {
 	type step struct {
 		next  int32
 		isHop bool
@@ -90,10 +90,9 @@ func (s *solver) hops(from, to int32) (hops [][2]int32) {
 				onward[p], queue = step{t, isHop}, append(queue, p)
 			}
 		}
-		for _, e := range s.in[t] {
-			if !s.edges[e].dead {
-				reach(s.edges[e].from, false)
-			}
+		s.steps += 4
+		for _, a := range s.in[t] {
+			reach(a.other, false)
 		}
 		for _, p := range s.previous[t] {
 			reach(p, true)

@@ -7,9 +7,10 @@
 //
 // The engine keeps one order of the points, at first that of real time, and repairs it. If a write x
 // lies between a read r and its source w, then either x commits before w, or r does not see x. If
-// one of those would close a cycle, the other is forced. If neither would, it supposes the likelier,
-// and takes that back should it end in a cycle, keeping all that does not rest on it (Ginsberg's
-// dynamic backtracking). Only the pairs that go wrong ever get an edge, as in Cobra and PolySI.
+// one of those would close a cycle, the other is forced. If neither would, that is an open choice: a
+// variable, which starts as the times suggest. A cycle among choices is a lemma, which goes to the
+// solver as a clause, and only what its next model changes is taken out of the graph. So only the pairs
+// that go wrong ever get a variable or an edge, as in Cobra and PolySI.
 //
 // In [r_x/0 w_y(1)] | [r_y/0 w_x(1)], each reads the initial value and so does not see the other.
 // With one point for each that is a cycle: write skew. With two, both snapshots can come first.
@@ -23,8 +24,10 @@ import (
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/engine/sources"
 	"github.com/ccverify/ccverify/internal/finding"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
+	"github.com/ccverify/ccverify/solver"
 )
 
 type id = model.ID
@@ -41,7 +44,7 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		}
 		offer := engine.Offer{Criterion: c, Method: "dependencies", Cost: engine.Repair, Refutes: true, StandsIn: p.HasTransactions()}
 		offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
-			return Decide(ctx, p.History, c)
+			return Decide(ctx, p.History, c, p.Backend, p.Budget)
 		}
 		offers = append(offers, offer)
 	}
@@ -63,12 +66,15 @@ func levelOf(d *criterion.Definition) (level, bool) {
 	return l, !d.OnlyForever() && (l.split || l.causal || l.eachCall || d.Total())
 }
 
-// solver is the work on one history under one level.
-type solver struct {
-	ctx context.Context
-	m   *model.History
+// search is the work on one history under one level.
+type search struct {
+	backend solver.Backend
+	budget  *limit.Budget
+	ctx     context.Context
+	m       *model.History
 	level
 	*graph
+	formula
 	txns  []txn
 	index []int32 // for the first call of each transaction, its number, or -1 if it is dropped
 	reads []read
@@ -80,8 +86,7 @@ type solver struct {
 	// previous lists, under causal, the writers just before each transaction in the order that was last looked at.
 	previous [][]int32
 
-	decisions []decision
-	conflict  int32 // a contradiction that rests on no decision, or -1
+	refuted bool // the lemmas leave no choice
 }
 
 // txn is a transaction that is taken to have happened.
@@ -89,7 +94,7 @@ type txn struct {
 	first id
 	// writes lists the keys that it updates, in order of their numbers.
 	writes []int32
-	reads  [2]int32 // its part of solver.reads
+	reads  [2]int32 // its part of search.reads
 	// shownBy is a read that returns one of its values, if its outcome is unknown.
 	shownBy id
 }
@@ -102,17 +107,19 @@ type read struct {
 	sources []int32
 	// whole is set if it sees no other write of its key.
 	whole bool
-	// chosen is the edge that supposes its source, if that had to be chosen, and else -1.
+	// chosen is the choice of its source, if one had to be made, and else -1.
 	chosen int32
 }
 
 // Decide returns a witness or a core, with a refutation where outputs name their sources.
-func Decide(ctx context.Context, m *model.History, c criterion.Criterion) (finding.Finding, error) {
+func Decide(ctx context.Context, m *model.History, c criterion.Criterion, backend solver.Backend, budget *limit.Budget) (finding.Finding, error) {
 	l, ok := levelOf(c.Definition())
 	if !ok || m.HasForever() || m.Builtin.K > 1 {
 		return finding.Finding{}, engine.ErrDeclined
 	}
-	s := &solver{ctx: ctx, m: m, level: l, conflict: -1}
+	s := &search{ctx: ctx, m: m, level: l, backend: backend, budget: budget}
+	s.formula = formula{Formula: solver.NewFormula(budget), pairs: map[[2]int32]int32{}, occurs: map[literal][]int32{}}
+	defer s.close()
 	src, err := sources.Find(ctx, m)
 	switch {
 	case err == nil && src.Impossible != model.None:
@@ -135,14 +142,20 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion) (findi
 	if err := s.solve(); err != nil {
 		return finding.Finding{}, err
 	}
-	if s.conflict >= 0 {
-		return s.refutation(), nil
+	if s.refuted {
+		return s.refutation()
 	}
 	return finding.Finding{Witness: s.witness(c)}, nil
 }
 
+func (s *search) close() {
+	if s.Close(); s.backEnd != nil {
+		s.backEnd.Close()
+	}
+}
+
 // takeTransactions lists those that are certain, and those of unknown outcome for which shownBy has a read.
-func (s *solver) takeTransactions(shownBy func(first id) (id, bool)) {
+func (s *search) takeTransactions(shownBy func(first id) (id, bool)) {
 	m := s.m
 	s.index = slices.Repeat([]int32{-1}, int(m.Len()))
 	var keys []int32
@@ -168,9 +181,9 @@ func (s *solver) takeTransactions(shownBy func(first id) (id, bool)) {
 	}
 }
 
-func (s *solver) txnOf(e id) int32 { return s.index[s.m.First(e)] }
+func (s *search) txnOf(e id) int32 { return s.index[s.m.First(e)] }
 
-func (s *solver) addRead(r read) {
+func (s *search) addRead(r read) {
 	t := &s.txns[r.txn]
 	if t.reads[0] == t.reads[1] {
 		t.reads[0] = int32(len(s.reads))
@@ -180,7 +193,7 @@ func (s *solver) addRead(r read) {
 }
 
 // takeSources drops a transaction of unknown outcome that nobody has read: it can only be in the way.
-func (s *solver) takeSources(src *sources.Sources) {
+func (s *search) takeSources(src *sources.Sources) {
 	m, readers := s.m, map[id]id{}
 	outputs := m.Outputs()
 	for _, r := range outputs {
@@ -210,7 +223,7 @@ func (s *solver) takeSources(src *sources.Sources) {
 	}
 }
 
-func (s *solver) conflicts(a, b int32) bool {
+func (s *search) conflicts(a, b int32) bool {
 	return a != b && slices.ContainsFunc(s.txns[a].writes, func(key int32) bool {
 		_, shared := slices.BinarySearch(s.txns[b].writes, key)
 		return shared
@@ -218,10 +231,10 @@ func (s *solver) conflicts(a, b int32) bool {
 }
 
 // witness reads the order of the points.
-func (s *solver) witness(c criterion.Criterion) *proofs.Witness {
+func (s *search) witness(c criterion.Criterion) *proofs.Witness {
 	w := &proofs.Witness{Criterion: c}
 	last := model.None
-	for _, p := range s.order {
+	for _, p := range s.sorted {
 		t := s.txnAt(p)
 		if t < 0 {
 			continue
@@ -250,7 +263,7 @@ func (s *solver) witness(c criterion.Criterion) *proofs.Witness {
 }
 
 // seenThrough returns sources of r from which it follows that it sees them all.
-func (s *solver) seenThrough(r *read) []int32 {
+func (s *search) seenThrough(r *read) []int32 {
 	if s.m.Builtin.Unordered || len(r.sources) == 0 {
 		return r.sources
 	}

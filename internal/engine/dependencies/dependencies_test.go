@@ -1,6 +1,7 @@
 package dependencies_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -15,6 +16,7 @@ import (
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
+	"github.com/ccverify/ccverify/solver"
 )
 
 type test = func(*testing.T, *model.History, criterion.Criterion, finding.Finding)
@@ -32,7 +34,7 @@ func eachFinding(t *testing.T, shape fixture.Shape, count int, test test) {
 			shape.Type, shape.Distinct = builtin.Must(kind.name), kind.distinct
 			shape.Each(t, count, func(m *model.History) {
 				for _, c := range fixture.Applicable(m) {
-					found, err := dependencies.Decide(t.Context(), m, c)
+					found, err := dependencies.Decide(t.Context(), m, c, solver.Gini, nil)
 					if errors.Is(err, engine.ErrDeclined) {
 						continue
 					}
@@ -99,4 +101,47 @@ func TestNoRefutationPassesForWhatHolds(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Two pairs of writers could commit either way, and only all four cases together are absurd.
+func TestCaseSplitsOnEveryBackEnd(t *testing.T) {
+	const text = `[w_x(1) w_a(1)] | [w_x(2) w_b(1)] | [w_y(1) w_c(1)] | [w_y(2) w_d(1)] | ` +
+		`[r_x/1 r_c/1 r_d/1] | [r_x/2 r_c/1 r_d/1] | [r_y/1 r_a/1 r_b/1] | [r_y/2 r_a/1 r_b/1]`
+	fixture.EachBackend(t, func(t *testing.T, backend solver.Backend) {
+		m, asked := fixture.Parse(t, text), 0
+		counting := solver.Backend{New: func(f *solver.Formula) solver.Solver { asked++; return backend.New(f) }}
+		for _, c := range []criterion.Criterion{criterion.Ser, criterion.SI, criterion.Prefix} {
+			found, err := dependencies.Decide(t.Context(), m, c, counting, nil)
+			fixture.Must(t, err)
+			compare(t, m, c, found)
+			if found.Refutation == nil || !slices.ContainsFunc(found.Refutation.Steps, func(s proofs.Step) bool { return s.Rule == proofs.Otherwise }) || asked == 0 {
+				t.Errorf("%s: got %+v, and the solver was asked %d times", c, found, asked)
+			}
+		}
+	})
+}
+
+type naysayer struct{}
+
+func (naysayer) Close() {}
+func (naysayer) Solve(_ context.Context, assume []solver.Lit) (solver.Answer, error) {
+	return solver.Answer{Failed: assume}, nil
+}
+
+// Without times the first guess is often wrong, and the solver is asked. That it finds no model must not pass for a refutation.
+func TestASolverThatLiesIsNotBelieved(t *testing.T) {
+	lies := 0
+	for seed := range uint64(20) {
+		m := model.Compile(fixture.Database{Serializable: true, Transactions: 200, Sessions: 6, Calls: 2, Keys: 4}.Run(t, seed))
+		m.Times = nil
+		found, err := dependencies.Decide(t.Context(), m, criterion.Ser, solver.Backend{New: func(*solver.Formula) solver.Solver { return naysayer{} }}, nil)
+		if fixture.Must(t, err); found.Witness == nil {
+			if lies++; found.Refutation == nil || fixture.Follow(t, m, criterion.Ser, found.Refutation) == nil {
+				t.Errorf("seed %d: got %+v", seed, found)
+			}
+		}
+	}
+	if lies == 0 {
+		t.Error("the solver was never asked")
+	}
 }

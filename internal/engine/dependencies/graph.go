@@ -15,23 +15,32 @@ type edge struct {
 	from, to point
 	// rule is empty within a transaction.
 	rule proofs.Rule
-	// read indexes solver.reads, or is -1.
+	// read indexes search.reads, or is -1.
 	read int32
 	// why, if the edge rests on others, indexes graph.whys.
-	why  int32
-	dead bool
+	why int32
 }
 
-// why is the edges that one rests on, and the decisions that those do, in rising order.
-type why struct{ because, decisions []int32 }
+// why is the edges that one rests on, and the choices that those do, in rising order.
+type why struct {
+	because  []int32
+	literals []literal
+}
+
+// arc is an edge that is in the graph, as one of its ends has it.
+type arc struct {
+	other point
+	edge  int32
+}
 
 // graph is an acyclic one, with an order of its points that it keeps up as edges come.
 type graph struct {
 	edges   []edge
 	whys    []why // whys[0] is empty
-	out, in [][]int32
-	order   []point
-	place   []int32 // of each point in order
+	out, in [][]arc
+	sorted  []point
+	place   []int32 // of each point in sorted
+	steps   int     // taken since the work was last counted
 
 	// What follows is scratch space for searches.
 	round   int32
@@ -42,17 +51,23 @@ type graph struct {
 
 func newGraph(points int) *graph {
 	return &graph{
-		whys: make([]why, 1), out: make([][]int32, points), in: make([][]int32, points),
+		whys: make([]why, 1), out: make([][]arc, points), in: make([][]arc, points),
 		place: make([]int32, points), reached: make([]int32, points), by: make([]int32, points),
 	}
 }
 
-func (g *graph) decisionsOf(e int32) []int32 { return g.whys[g.edges[e].why].decisions }
+func (g *graph) restsOn(e int32) []literal { return g.whys[g.edges[e].why].literals }
 
 // link puts an edge that has been recorded into the graph.
 func (g *graph) link(e int32) {
 	edge := &g.edges[e]
-	g.out[edge.from], g.in[edge.to] = append(g.out[edge.from], e), append(g.in[edge.to], e)
+	g.out[edge.from], g.in[edge.to] = append(g.out[edge.from], arc{edge.to, e}), append(g.in[edge.to], arc{edge.from, e})
+}
+
+// unlink takes an edge out, if it is in.
+func (g *graph) unlink(e int32) {
+	edge, is := &g.edges[e], func(a arc) bool { return a.edge == e }
+	g.out[edge.from], g.in[edge.to] = slices.DeleteFunc(g.out[edge.from], is), slices.DeleteFunc(g.in[edge.to], is)
 }
 
 // linkAll links all the edges so far, in less time and memory than one by one.
@@ -62,7 +77,7 @@ func (g *graph) linkAll() {
 		outs[edge.from]++
 		ins[edge.to]++
 	}
-	room := make([]int32, 2*len(g.edges))
+	room := make([]arc, 2*len(g.edges))
 	for p := range g.out {
 		g.out[p], room = room[:0:outs[p]], room[outs[p]:]
 		g.in[p], room = room[:0:ins[p]], room[ins[p]:]
@@ -79,29 +94,29 @@ func (g *graph) sort(wished []point) (cycle []int32) {
 	for p := range waiting {
 		waiting[p] = int32(len(g.in[p])) + 1 // its turn counts as one
 	}
-	g.order = make([]point, 0, len(wished))
+	g.sorted = make([]point, 0, len(wished))
 	release := func(p point) {
 		waiting[p]--
 		if waiting[p] == 0 {
-			g.place[p], g.order = int32(len(g.order)), append(g.order, p)
+			g.place[p], g.sorted = int32(len(g.sorted)), append(g.sorted, p)
 		}
 	}
 	for _, p := range wished {
-		done := len(g.order)
-		for release(p); done < len(g.order); done++ {
-			for _, e := range g.out[g.order[done]] {
-				release(g.edges[e].to)
+		done := len(g.sorted)
+		for release(p); done < len(g.sorted); done++ {
+			for _, a := range g.out[g.sorted[done]] {
+				release(a.other)
 			}
 		}
 	}
-	if len(g.order) == len(wished) {
+	if len(g.sorted) == len(wished) {
 		return nil
 	}
 	// Each point that is left waits for another, so going back from one comes round.
 	p := wished[slices.IndexFunc(wished, func(p point) bool { return waiting[p] > 0 })]
 	g.round++
 	for g.reached[p] != g.round {
-		g.reached[p], g.by[p] = g.round, g.in[p][slices.IndexFunc(g.in[p], func(e int32) bool { return waiting[g.edges[e].from] > 0 })]
+		g.reached[p], g.by[p] = g.round, g.in[p][slices.IndexFunc(g.in[p], func(a arc) bool { return waiting[a.other] > 0 })].edge
 		p = g.edges[g.by[p]].from
 	}
 	closing := g.by[p]
@@ -114,21 +129,18 @@ func (g *graph) sort(wished []point) (cycle []int32) {
 func (g *graph) reach(from, goal point, forward bool) bool {
 	g.round++
 	g.reached[from], g.queue = g.round, append(g.queue[:0], from)
+	arcs, low, high := g.in, g.place[goal], g.place[from]
+	if forward {
+		arcs, low, high = g.out, high, low
+	}
 	for i := 0; i < len(g.queue); i++ {
-		edges := g.in[g.queue[i]]
-		if forward {
-			edges = g.out[g.queue[i]]
-		}
-		for _, e := range edges {
-			next, beyond := g.edges[e].from, g.place[g.edges[e].from] < g.place[goal]
-			if forward {
-				next, beyond = g.edges[e].to, g.place[g.edges[e].to] > g.place[goal]
-			}
-			if g.edges[e].dead || beyond || g.reached[next] == g.round {
+		g.steps++
+		for _, a := range arcs[g.queue[i]] {
+			if at := g.place[a.other]; at < low || at > high || g.reached[a.other] == g.round {
 				continue
 			}
-			g.reached[next], g.by[next], g.queue = g.round, e, append(g.queue, next)
-			if next == goal {
+			g.reached[a.other], g.by[a.other], g.queue = g.round, a.edge, append(g.queue, a.other)
+			if a.other == goal {
 				return true
 			}
 		}
@@ -166,8 +178,9 @@ func (g *graph) insert(e int32) (back []int32) {
 	if !preceding {
 		g.reach(to, from, true)
 	}
-	low, window := g.place[to], g.order[g.place[to]:g.place[from]+1]
+	low, window := g.place[to], g.sorted[g.place[to]:g.place[from]+1]
 	late, n := g.queue[:0], 0
+	g.steps += len(window) / 16
 	for _, p := range window {
 		if (g.reached[p] == g.round) == preceding {
 			window[n] = p

@@ -9,7 +9,7 @@ import (
 
 // lostUpdate refutes an exclusive level by two transactions that read one version of a key and both
 // update it, or returns nil. The repair would meet some cycle too, but seldom one as plain.
-func (s *solver) lostUpdate() []proofs.Step {
+func (s *search) lostUpdate() []proofs.Step {
 	if !s.exclusive || s.repeats != nil {
 		return nil
 	}
@@ -37,7 +37,7 @@ func (s *solver) lostUpdate() []proofs.Step {
 }
 
 // appendMiss adds the steps by which r has not seen the transaction of another read of the same version.
-func (s *solver) appendMiss(steps []proofs.Step, r, other *read) []proofs.Step {
+func (s *search) appendMiss(steps []proofs.Step, r, other *read) []proofs.Step {
 	miss := proofs.Step{Rule: proofs.Unseen, From: s.txns[r.txn].first, To: s.txns[other.txn].first, Read: r.call}
 	if !r.whole {
 		miss.Because = []int{len(steps)}

@@ -1,32 +1,141 @@
 package dependencies
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
+	"github.com/ccverify/ccverify/solver"
 )
 
-// prover writes the edges behind a contradiction down as steps.
+// prover writes a refutation from the lemmas: each as the steps behind its contradiction, joined by a case
+// split on their choices. So the checker trusts neither the clauses nor the solver.
 type prover struct {
-	*solver
-	steps  []proofs.Step
-	proved map[int32]int
+	*search
+	steps       []proofs.Step
+	supposes    [][]int         // by step, the suppositions that it rests on
+	said        map[literal]int // the step for each literal of the case at hand
+	proved      map[string]int  // by an edge and the steps for its literals
+	satisfiable bool            // in some case no lemma applies
 }
 
-func (s *solver) refutation() finding.Finding {
-	if s.repeats != nil { // the checker has no rule for choosing among sources
-		return finding.Finding{Core: s.readsBehind(s.conflict)}
+// mostSteps bounds a case split, which may be exponential.
+const mostSteps = 200_000
+
+func (s *search) refutation() (finding.Finding, error) {
+	lemmas, err := s.neededLemmas()
+	if err != nil {
+		return finding.Finding{}, err
 	}
-	p := &prover{solver: s, proved: map[int32]int{}}
-	p.prove(s.conflict)
-	return finding.Refuted(p.steps)
+	if s.repeats == nil { // the checker has no rule for choosing among sources
+		p := &prover{search: s, said: map[literal]int{}, proved: map[string]int{}}
+		if last, whole := p.split(lemmas); whole {
+			return finding.Refuted(p.stepsBehind(last)), nil
+		}
+		if p.satisfiable { // the solver was wrong, and the checker will say so
+			return finding.Refuted(nil), nil
+		}
+	}
+	return finding.Finding{Core: s.readsBehind(lemmas)}, nil
 }
 
-func (s *solver) readsBehind(contradiction int32) []id {
+// neededLemmas asks the solver which of them it cannot do without.
+func (s *search) neededLemmas() ([]int32, error) {
+	if len(s.lemmas) == 1 || s.repeats != nil {
+		return s.lemmas, nil
+	}
+	f, lemmaOf := solver.NewFormula(s.budget), map[solver.Lit]int32{}
+	defer f.Close()
+	var selectors []solver.Lit
+	err := f.Build(s.ctx, func() {
+		for range s.mentioned { // so that the variables keep their numbers
+			f.Var()
+		}
+		for _, lemma := range s.lemmas {
+			selector := f.Var()
+			clause := []solver.Lit{-selector}
+			for _, l := range s.restsOn(lemma) {
+				clause = append(clause, s.choices[l/2].variable*solver.Lit(2*(l%2)-1))
+			}
+			f.Add(clause...)
+			selectors, lemmaOf[selector] = append(selectors, selector), lemma
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	backEnd := s.backend.New(f)
+	defer backEnd.Close()
+	answer, err := backEnd.Solve(s.ctx, selectors)
+	var needed []int32
+	for _, selector := range answer.Failed {
+		needed = append(needed, lemmaOf[selector])
+	}
+	slices.Sort(needed)
+	return needed, err
+}
+
+// split returns the step of a contradiction in the case at hand. It splits on a choice of the lemma that is nearest to applying.
+func (p *prover) split(lemmas []int32) (contradiction int, whole bool) {
+	var nearest []literal
+	for _, lemma := range lemmas {
+		open := slices.DeleteFunc(slices.Clone(p.restsOn(lemma)), p.isSaid)
+		switch {
+		case len(open) == 0:
+			return p.prove(lemma), true
+		case (nearest == nil || len(open) < len(nearest)) && !slices.ContainsFunc(open, func(l literal) bool { return p.isSaid(l ^ 1) }):
+			nearest = open
+		}
+	}
+	if p.satisfiable = nearest == nil; p.satisfiable || len(p.steps) > mostSteps || p.spend(len(lemmas)) != nil {
+		return 0, false
+	}
+	l := nearest[0]
+	a, b := p.writersOf(l)
+	supposed := p.say(proofs.Step{Rule: proofs.Suppose, From: p.txns[a].first, To: p.txns[b].first, Read: p.txns[a].shownBy})
+	contradiction, whole = p.under(l, supposed, lemmas)
+	if !whole || !slices.Contains(p.supposes[contradiction], supposed) {
+		return contradiction, whole
+	}
+	denied := p.say(proofs.Step{Rule: proofs.Otherwise, From: p.txns[b].first, To: p.txns[a].first, Read: model.None, Because: []int{supposed, contradiction}})
+	return p.under(l^1, denied, lemmas)
+}
+
+func (p *prover) isSaid(l literal) bool {
+	_, said := p.said[l]
+	return said
+}
+
+func (p *prover) under(l literal, step int, lemmas []int32) (contradiction int, whole bool) {
+	p.said[l] = step
+	defer delete(p.said, l)
+	return p.split(lemmas)
+}
+
+// stepsBehind leaves out those that the last does not rest on.
+func (p *prover) stepsBehind(last int) (steps []proofs.Step) {
+	needed, numbers := make([]bool, last+1), make([]int, last+1)
+	for i := last; i >= 0; i-- {
+		for _, earlier := range p.steps[i].Because {
+			needed[earlier] = needed[earlier] || needed[i] || i == last
+		}
+	}
+	for i, step := range p.steps[:last+1] {
+		for k, earlier := range step.Because {
+			step.Because[k] = numbers[earlier]
+		}
+		if needed[i] || i == last {
+			numbers[i], steps = len(steps), append(steps, step)
+		}
+	}
+	return steps
+}
+
+func (s *search) readsBehind(lemmas []int32) []id {
 	reads, visited := []id{}, map[int32]bool{}
-	for stack := []int32{contradiction}; len(stack) > 0; {
+	for stack := slices.Clone(lemmas); len(stack) > 0; {
 		e := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		if visited[e] {
@@ -44,36 +153,49 @@ func (s *solver) readsBehind(contradiction int32) []id {
 func (p *prover) event(at point) id { return p.txns[p.txnAt(at)].first }
 
 func (p *prover) say(step proofs.Step) int {
-	p.steps = append(p.steps, step)
+	var supposes []int
+	for _, earlier := range step.Because {
+		supposes = append(supposes, p.supposes[earlier]...)
+	}
+	switch step.Rule {
+	case proofs.Suppose:
+		supposes = []int{len(p.steps)}
+	case proofs.Otherwise:
+		supposes = slices.DeleteFunc(supposes, func(other int) bool { return other == step.Because[0] })
+	}
+	slices.Sort(supposes)
+	p.steps, p.supposes = append(p.steps, step), append(p.supposes, slices.Compact(supposes))
 	return len(p.steps) - 1
 }
 
 // prove returns the number of the step for an edge.
 func (p *prover) prove(e int32) int {
-	if n, done := p.proved[e]; done {
+	edge, because, under := p.edges[e], p.whys[p.edges[e].why].because, []int{int(e)}
+	for _, l := range p.restsOn(e) {
+		under = append(under, p.said[l])
+	}
+	if edge.rule == proofs.Suppose {
+		return under[1]
+	}
+	key := fmt.Sprint(under)
+	if n, done := p.proved[key]; done {
 		return n
 	}
-	edge, because := p.edges[e], p.whys[p.edges[e].why].because
 	step := proofs.Step{Rule: edge.rule, From: p.event(edge.from), To: p.event(edge.to), Read: model.None}
 	if edge.read >= 0 {
 		step.Read = p.reads[edge.read].call
 	}
 	switch edge.rule {
-	case proofs.Suppose:
-		step.Read = p.txns[p.txnAt(edge.from)].shownBy
-	case proofs.Otherwise:
-		step.Because = []int{p.prove(because[0]), p.prove(because[1])}
 	case proofs.Cycle:
 		// It must start at a transaction, and not within a stretch of real time.
 		i := slices.IndexFunc(because, func(e int32) bool { return p.txnAt(p.edges[e].from) >= 0 && p.edges[e].rule != "" })
-		step.From, step.To, step.Because = model.None, model.None, p.provePath(slices.Concat(because[i:], because[:i]))
+		step.From, step.To, because = model.None, model.None, slices.Concat(because[i:], because[:i])
 	case proofs.Missed:
-		step.To, step.Because = model.None, p.provePath(because)
-	default:
-		step.Because = p.provePath(because)
+		step.To = model.None
 	}
-	p.proved[e] = p.say(step)
-	return p.proved[e]
+	step.Because = p.provePath(because)
+	p.proved[key] = p.say(step)
+	return p.proved[key]
 }
 
 // provePath gives one step to a whole stretch of program order, or of real time.

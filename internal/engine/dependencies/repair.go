@@ -1,11 +1,12 @@
 package dependencies
 
 import (
-	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/internal/limit"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 )
 
@@ -13,37 +14,55 @@ import (
 // with a read of -1, one whose span overlaps that of another.
 type flaw struct{ read, writer, other int32 }
 
-// solve repairs the order until it has no flaw, or a contradiction rests on no decision. It decides
-// something only when nothing more is forced, so that most refutations split no cases.
-func (s *solver) solve() error {
-	for round := 1; s.conflict < 0; round++ {
+// solve repairs the order until it has no flaw, or the lemmas leave no choice. It makes a choice only when
+// nothing more is forced, so that most refutations split no cases.
+func (s *search) solve() error {
+	for round := 1; !s.refuted; round++ {
 		flaws, err := s.flaws()
 		if err != nil || len(flaws) == 0 {
 			return err
 		}
-		for _, deciding := range []bool{false, true} {
-			before := len(s.edges)
-			for i := 0; i < len(flaws) && s.conflict < 0 && s.ctx.Err() == nil; i++ {
-				s.repair(flaws[i], deciding)
-			}
-			if len(s.edges) > before {
-				break
-			}
+		s.steps += len(s.sorted) + len(s.reads)
+		before := len(s.edges)
+		if err = s.repairAll(flaws, false); err == nil && len(s.edges) == before {
+			err = s.repairAll(flaws, true)
 		}
-		if s.ctx.Err() != nil && s.conflict < 0 {
-			return &limit.Stopped{Cause: context.Cause(s.ctx), Reached: fmt.Sprintf("an order of the transactions still had %d flaws after %d repairs", len(flaws), round)}
+		if err != nil {
+			return &limit.Stopped{Cause: err, Reached: fmt.Sprintf("an order of the transactions still had %d flaws after %d repairs and %d lemmas", len(flaws), round, len(s.lemmas))}
 		}
 	}
 	return nil
 }
 
+// repairAll asks the solver more seldom as its formula grows, since each answer costs about its size.
+func (s *search) repairAll(flaws []flaw, deciding bool) (err error) {
+	for i := 0; i < len(flaws) && !s.refuted && err == nil; i++ {
+		s.repair(flaws[i], deciding)
+		if err = s.spend(1); err == nil && s.unmet > len(s.clauses)/64 {
+			err = s.consult()
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return s.consult()
+}
+
+// perStep is the work of visiting a point.
+const perStep = 50 * time.Nanosecond
+
+func (s *search) spend(steps int) error {
+	steps, s.steps = s.steps+steps, 0
+	return work.Spend(s.ctx, time.Duration(steps)*perStep)
+}
+
 // flaws goes through the order, with the writers of each key that have committed so far.
-func (s *solver) flaws() (flaws []flaw, err error) {
+func (s *search) flaws() (flaws []flaw, err error) {
 	if s.causal {
 		return s.causalFlaws()
 	}
 	committed, open := make([][]int32, len(s.m.Keys)), slices.Repeat([]int32{-1}, len(s.m.Keys))
-	for _, p := range s.order {
+	for _, p := range s.sorted {
 		t := s.txnAt(p)
 		if t < 0 {
 			continue
@@ -71,7 +90,7 @@ func (s *solver) flaws() (flaws []flaw, err error) {
 }
 
 // intruder returns the first of the committed writers that r must not see. Its sources are among them.
-func (s *solver) intruder(r *read, committed []int32) (writer int32, flawed bool) {
+func (s *search) intruder(r *read, committed []int32) (writer int32, flawed bool) {
 	if s.repeats != nil {
 		if s.rightValue(r, committed) {
 			return -1, false
@@ -98,10 +117,10 @@ func (s *solver) intruder(r *read, committed []int32) (writer int32, flawed bool
 	return writer, writer >= 0
 }
 
-func (s *solver) isSource(r *read, t int32) bool { return slices.Contains(s.seenThrough(r), t) }
+func (s *search) isSource(r *read, t int32) bool { return slices.Contains(s.seenThrough(r), t) }
 
 // repair adds an edge against a flaw, if it is still there.
-func (s *solver) repair(f flaw, deciding bool) {
+func (s *search) repair(f flaw, deciding bool) {
 	if f.read < 0 {
 		a, b := f.writer, f.other
 		overlap := s.place[s.start(b)] < s.place[s.commit(a)] && s.place[s.start(a)] < s.place[s.commit(b)]
@@ -129,7 +148,7 @@ func (s *solver) repair(f flaw, deciding bool) {
 	}
 }
 
-func (s *solver) repairRegister(i, x int32, deciding bool) {
+func (s *search) repairRegister(i, x int32, deciding bool) {
 	r := &s.reads[i]
 	w := r.sources[0]
 	if s.place[s.commit(x)] < s.place[s.commit(w)] {
@@ -145,7 +164,7 @@ func (s *solver) repairRegister(i, x int32, deciding bool) {
 }
 
 // unseen adds that read i does not see x. If both write one key, x then sees that read's transaction.
-func (s *solver) unseen(i, x int32, because []int32) {
+func (s *search) unseen(i, x int32, because []int32) {
 	t := s.reads[i].txn
 	e := edge{from: s.start(t), to: s.commit(x), rule: proofs.Unseen, read: i}
 	if s.exclusive && s.conflicts(t, x) {
@@ -155,19 +174,15 @@ func (s *solver) unseen(i, x int32, because []int32) {
 }
 
 // overwritten adds that x, which read i sees, comes before the source of that read.
-func (s *solver) overwritten(i, x int32, because []int32) {
+func (s *search) overwritten(i, x int32, because []int32) {
 	w := s.reads[i].sources[0]
 	s.assert(s.record(edge{from: s.commit(x), to: s.entry(x, w), rule: proofs.Overwritten, read: i}, because))
 }
 
 // orderPair supposes that two writers committed in the likelier order.
-func (s *solver) orderPair(a, b int32) {
+func (s *search) orderPair(a, b int32) {
 	if s.guess[s.commit(a)] > s.guess[s.commit(b)] {
 		a, b = b, a
 	}
 	s.suppose(a, b)
-}
-
-func (s *solver) suppose(a, b int32) {
-	s.assert(s.decide(edge{from: s.commit(a), to: s.entry(a, b), rule: proofs.Suppose, read: -1}))
 }

@@ -9,22 +9,20 @@ import (
 	"github.com/ccverify/ccverify/proofs"
 )
 
-// repeats is what the solver needs more where a register gets a value twice. A read then gets a
-// source only once the order gives it a wrong value, and that is a decision like any other.
+// repeats is what the search needs more where a register gets a value twice. A read then gets a
+// source only once the order gives it a wrong value, and that is a choice like any other.
 type repeats struct {
 	// writers lists, by key and value, the transactions whose last write of the key has that value.
 	writers map[held][]int32
 	last    map[[2]int32]adt.Value // by transaction and key
-	// ruledOut lists, by read, the sources that have failed. Each is out for as long as its edge lives.
-	ruledOut [][]candidate
+	// candidates has, by read, the choices of a source that have been made for it, the nearest first.
+	candidates [][]int32
 }
 
 type held struct {
 	key   int32
 	value adt.Value
 }
-
-type candidate struct{ txn, edge int32 }
 
 // initial stands for the initial value among the sources to choose from.
 const initial = -1
@@ -40,7 +38,7 @@ func plainRegisters(m *model.History) bool {
 
 // takeValues keeps every transaction of unknown outcome, which can commit last if nothing needs it.
 // It returns a read that contradicts its own transaction, or None.
-func (s *solver) takeValues() id {
+func (s *search) takeValues() id {
 	s.takeTransactions(func(id) (id, bool) { return model.None, true })
 	s.repeats = &repeats{writers: map[held][]int32{}, last: map[[2]int32]adt.Value{}}
 	for t, txn := range s.txns {
@@ -61,12 +59,12 @@ func (s *solver) takeValues() id {
 			s.repeats.writers[h] = append(s.repeats.writers[h], int32(t))
 		}
 	}
-	s.repeats.ruledOut = make([][]candidate, len(s.reads))
+	s.repeats.candidates = make([][]int32, len(s.reads))
 	return model.None
 }
 
 // rightValue reports whether the committed writers give r its output as they stand.
-func (s *solver) rightValue(r *read, committed []int32) bool {
+func (s *search) rightValue(r *read, committed []int32) bool {
 	out := s.m.Events[r.call].Out
 	gives := func(t int32) bool { return s.repeats.last[[2]int32{t, r.key}] == out }
 	if !s.eachCall && len(committed) > 0 {
@@ -86,50 +84,53 @@ func (s *solver) rightValue(r *read, committed []int32) bool {
 	return false
 }
 
-// chooseSource supposes that read i has the nearest source that has not been ruled out.
-func (s *solver) chooseSource(i int32) {
+// chooseSource gives read i the nearest source that the choices allow. One that would close a cycle is denied
+// at once, and if none is left the solver must find another way.
+func (s *search) chooseSource(i int32) {
 	r := &s.reads[i]
-	failed := slices.DeleteFunc(s.repeats.ruledOut[i], func(c candidate) bool { return s.edges[c.edge].dead })
-	s.repeats.ruledOut[i] = failed
-	out := s.m.Events[r.call].Out
-	candidates := slices.Clone(s.repeats.writers[held{r.key, out}])
-	if out == s.m.Type.Initial() {
-		candidates = append(candidates, initial)
-	}
-	candidates = slices.DeleteFunc(candidates, func(t int32) bool {
-		return t == r.txn || slices.ContainsFunc(failed, func(c candidate) bool { return c.txn == t })
-	})
-	if len(candidates) == 0 {
-		var because []int32
-		for _, c := range failed {
-			because = append(because, c.edge)
+	for _, c := range s.candidatesFor(i) {
+		w := s.choices[c].first
+		switch {
+		case !s.choices[c].value:
+			continue
+		case w == initial:
+			r.sources, r.whole, r.chosen = nil, true, c
+			s.record(edge{rule: proofs.ReadFrom, read: i}, nil) // so that the round counts as a change
+			return
 		}
-		s.resolve(s.record(edge{rule: proofs.Impossible, read: i}, because))
-		return
+		r.sources, r.whole, r.chosen = []int32{w}, false, c
+		if s.assert(s.record(edge{from: s.commit(w), to: s.start(r.txn), rule: proofs.ReadFrom, read: i}, nil)) {
+			return
+		}
+		s.retract(c)
+		s.choices[c].value, s.unmet = false, s.unmet-1
+	}
+	s.lemmas, s.unmet = append(s.lemmas, s.record(edge{rule: proofs.Impossible, read: i}, nil)), s.unmet+1
+}
+
+// candidatesFor makes a choice for each write of the read's value, and the clause that one of them is its source.
+func (s *search) candidatesFor(i int32) []int32 {
+	r, made := &s.reads[i], &s.repeats.candidates[i]
+	if *made != nil {
+		return *made
+	}
+	out, now := s.m.Events[r.call].Out, s.guess[s.start(r.txn)]
+	writers := slices.DeleteFunc(slices.Clone(s.repeats.writers[held{r.key, out}]), func(t int32) bool { return t == r.txn })
+	if out == s.m.Type.Initial() {
+		writers = append(writers, initial)
 	}
 	distance := func(t int32) int32 {
 		if t == initial {
-			return s.guess[s.start(r.txn)]
+			return now
 		}
-		ahead := s.guess[s.commit(t)] - s.guess[s.start(r.txn)]
-		return max(ahead, -ahead)
+		return max(s.guess[s.commit(t)]-now, now-s.guess[s.commit(t)])
 	}
-	w := slices.MinFunc(candidates, func(a, b int32) int { return int(distance(a) - distance(b)) })
-	if w == initial {
-		r.sources, r.whole, r.chosen = nil, true, s.decide(edge{rule: proofs.ReadFrom, read: i})
-		return
+	slices.SortStableFunc(writers, func(a, b int32) int { return int(distance(a) - distance(b)) })
+	var clause []literal
+	for _, w := range writers {
+		*made, clause = append(*made, int32(len(s.choices))), append(clause, 2*s.choose(w, -1, i))
 	}
-	r.sources, r.whole = []int32{w}, false
-	r.chosen = s.decide(edge{from: s.commit(w), to: s.start(r.txn), rule: proofs.ReadFrom, read: i})
-	s.assert(r.chosen)
-}
-
-func (s *solver) ruleOutSource(i int32, w why) {
-	r := &s.reads[i]
-	failed := candidate{txn: initial, edge: s.recordUnder(edge{rule: proofs.Otherwise, read: i}, w)}
-	if !r.whole {
-		failed.txn = r.sources[0]
-	}
-	r.sources, r.chosen, s.repeats.ruledOut[i] = nil, -1, append(s.repeats.ruledOut[i], failed)
-	s.chooseSource(i)
+	s.require(clause)
+	s.steps += 8 * len(writers)
+	return *made
 }
