@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -114,12 +115,18 @@ const maxBytes = 1<<31 - 2
 
 // ReadCertificate reads one of any version. Its errors start with the name, and the line if there is one.
 func ReadCertificate(name string, r io.Reader) (*Certificate, error) {
+	tooLarge := fmt.Errorf("%s: the certificate is larger than the limit of 2GiB", name)
+	if file, is := r.(fs.File); is {
+		if info, err := file.Stat(); err == nil && info.Size() > maxBytes {
+			return nil, tooLarge
+		}
+	}
 	data, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	if len(data) > maxBytes {
-		return nil, fmt.Errorf("%s: the certificate is larger than the limit of 2GiB", name)
+		return nil, tooLarge
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	var s saved

@@ -24,7 +24,8 @@ type Checker struct {
 	spans  []span      // by event, or nil if none has a time
 	before []id        // the direct predecessors of one event after another
 	lanes  int
-	find   func(Event) id // None for one that is not here
+	long   map[id]map[int32][]int32 // for each long transaction, its updates by object
+	find   func(Event) id           // None for one that is not here
 	// d is the definition at hand, in the copy that under returns.
 	d *criterion.Definition
 }
@@ -89,6 +90,7 @@ func NewChecker(h *history.History) *Checker {
 		return ids[e]
 	}
 	k.layLanes()
+	k.indexLong()
 	return k
 }
 
@@ -269,9 +271,14 @@ func (k *Checker) counts(e id) bool {
 
 // conflict is the relation ww.
 func (k *Checker) conflict(a, b id) bool {
-	return a != b && slices.ContainsFunc(k.ownCalls(a), func(x call) bool {
-		return x.update && slices.ContainsFunc(k.ownCalls(b), func(y call) bool { return y.update && k.keys[x.object] == k.keys[y.object] })
-	})
+	if a == b || !k.events[a].updates || !k.events[b].updates {
+		return false
+	}
+	updated := map[adt.Value]bool{}
+	for _, c := range k.ownCalls(a) {
+		updated[k.keys[c.object]] = updated[k.keys[c.object]] || c.update
+	}
+	return slices.ContainsFunc(k.ownCalls(b), func(c call) bool { return c.update && updated[k.keys[c.object]] })
 }
 
 // clip keeps a long text from a file out of a message.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/history"
@@ -223,10 +224,16 @@ func (k *Checker) fold(q adt.Value, updates []int32) (_ adt.Value, err error) {
 	return q, err
 }
 
-// appendEarlier adds the updates of the same object that come before call c within its event.
+// appendEarlier adds the updates of the same object that come before call c within its event, as far as they matter.
 func (k *Checker) appendEarlier(updates []int32, c int32) []int32 {
-	for u := k.events[k.calls[c].event].calls; u < c; u++ {
-		if k.calls[u].update && k.calls[u].object == k.calls[c].object {
+	e, object := k.calls[c].event, k.calls[c].object
+	if k.long[e] != nil {
+		own := k.long[e][object]
+		n, _ := slices.BinarySearch(own, c)
+		return append(updates, k.decisive(own[:n])...)
+	}
+	for u := k.events[e].calls; u < c; u++ {
+		if k.calls[u].update && k.calls[u].object == object {
 			updates = append(updates, u)
 		}
 	}
@@ -235,10 +242,42 @@ func (k *Checker) appendEarlier(updates []int32, c int32) []int32 {
 
 // appendUpdates adds the calls by which e updates an object.
 func (k *Checker) appendUpdates(updates []int32, e id, object int32) []int32 {
-	for u, end := k.callsOf(e); u < end; u++ {
+	first, end := k.callsOf(e)
+	if end-first > longTransaction {
+		return append(updates, k.long[e][object]...)
+	}
+	for u := first; u < end; u++ {
 		if k.calls[u].update && k.calls[u].object == object {
 			updates = append(updates, u)
 		}
 	}
 	return updates
+}
+
+func (k *Checker) updatesObject(e id, object int32) bool {
+	if calls := k.ownCalls(e); len(calls) <= longTransaction {
+		return slices.ContainsFunc(calls, func(c call) bool { return c.update && c.object == object })
+	}
+	return k.long[e][object] != nil
+}
+
+// longTransaction is the length past which it would be slow to go through an event's calls for each of them.
+const longTransaction = 32
+
+func (k *Checker) indexLong() {
+	for e := range k.len() {
+		first, end := k.callsOf(e)
+		if end-first <= longTransaction {
+			continue
+		}
+		if k.long == nil {
+			k.long = map[id]map[int32][]int32{}
+		}
+		k.long[e] = map[int32][]int32{}
+		for u := first; u < end; u++ {
+			if c := &k.calls[u]; c.update {
+				k.long[e][c.object] = append(k.long[e][c.object], u)
+			}
+		}
+	}
 }

@@ -195,6 +195,12 @@ func (r *resolver) claim(c criterion.Criterion, e *entry) Claim {
 	if len(e.Refutation) > 0 {
 		claim.Refutation = r.refutation(e.Refutation)
 	}
+	if e.Due != nil {
+		due, err := adt.Parse(string(e.Due))
+		if claim.Due = &due; err != nil && r.err == nil {
+			r.err = Rejection("what is due is no value")
+		}
+	}
 	if e.DRAT != nil {
 		claim.Formula, claim.Proof = e.DRAT.Formula, e.DRAT.Proof
 	}

@@ -244,14 +244,13 @@ func (x *explainer) unwind(e id, o *object, last []id, earliest int32) (left int
 
 // somePrefix is read committed: c may see nothing, or as far as any event that its own is said to see.
 func (x *explainer) somePrefix(c int32, o *object) error {
-	for _, run := range x.sight.runs(x, x.calls[c].event, o) {
-		for _, place := range run {
-			x.word = x.word[:0]
-			length := x.through(o, x.rank[x.calls[o.updates[place]].event])
-			err := x.returnsAfter(length, c, o)
-			if !isRejection(err) {
-				return err
-			}
+	for _, u := range x.sight.(*direct).edges.of(x.calls[c].event) {
+		if !x.updatesObject(u, o.number) {
+			continue
+		}
+		x.word = x.word[:0]
+		if err := x.returnsAfter(x.through(o, x.rank[u]), c, o); !isRejection(err) {
+			return err
 		}
 	}
 	x.word = x.word[:0]

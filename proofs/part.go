@@ -86,5 +86,6 @@ func (k *Checker) part(shown []bool, keep func(id) bool) *Checker {
 		return None
 	}
 	part.layLanes()
+	part.indexLong()
 	return part
 }

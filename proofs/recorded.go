@@ -3,6 +3,7 @@ package proofs
 import (
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -93,14 +94,18 @@ func (r *replay) keepsToStamps() error {
 	return nil
 }
 
-// refutesRecord reports whether the stamps go against the recorded order, or one output cannot be
-// explained by its recorded past even when taken alone. That takes no search where the stamps or the
-// type leave no choice, however long the history.
-func (m *machine) refutesRecord() bool {
+// record is the order that saw gives, with the events that it does not need dropped.
+type record struct {
+	*machine
+	sorted  []id
+	dropped []bool
+	pasts   *clocks // nil if the record has a cycle, or the stamps go against it
+}
+
+func (m *machine) record() record {
 	edges, err := m.recorded()
-	if err != nil {
-		m.err = err
-		return false
+	if m.err = cmp.Or(m.err, err); err != nil {
+		return record{machine: m}
 	}
 	r := &replay{Checker: m.Checker, w: &Witness{Causal: edges}, dropped: make([]bool, m.len())}
 	for e, ev := range m.events {
@@ -111,26 +116,50 @@ func (m *machine) refutesRecord() bool {
 	}
 	sorted, err := r.sorted(r.causalGraph())
 	if err != nil || m.stampsGoBack(sorted, edges, r.dropped) {
-		return true
+		return record{machine: m}
 	}
 	pasts, err := m.clocks(m.ctx, sorted, m.into(edges))
 	m.err = cmp.Or(m.err, err)
-	for c := range int32(len(m.calls)) {
-		call := &m.calls[c]
-		if m.err != nil || !call.shown || m.events[call.event].forever {
-			continue
+	return record{m, sorted, r.dropped, pasts}
+}
+
+// seenBy lists the updates of the object of c that its event has seen.
+func (r record) seenBy(c int32) (seen []int32) {
+	for _, u := range r.sorted {
+		if e := r.calls[c].event; u != e && r.pasts.precedes(u, e) || r.events[e].forever && !r.dropped[u] {
+			seen = r.appendUpdates(seen, u, r.calls[c].object)
 		}
-		var seen []int32
-		for _, u := range sorted {
-			if u != call.event && pasts.precedes(u, call.event) {
-				seen = m.appendUpdates(seen, u, call.object)
-			}
-		}
-		if !m.someOrderGives(c, seen, pasts) {
+	}
+	return seen
+}
+
+// refutesRecord reports whether the stamps go against the recorded order, or one output cannot be
+// explained by its recorded past even when taken alone. That takes no search where the stamps or the
+// type leave no choice, however long the history.
+func (m *machine) refutesRecord() bool {
+	r := m.record()
+	for c := int32(0); int(c) < len(m.calls) && m.err == nil && r.pasts != nil; c++ {
+		fits := func(q adt.Value) bool { return m.returnsFrom(q, c) == nil }
+		if call := &m.calls[c]; call.shown && !m.events[call.event].forever && !r.someOrder(r.seenBy(c), fits) {
 			return true
 		}
 	}
-	return false
+	return r.pasts == nil && m.err == nil
+}
+
+// recordGives reports whether a call of e returns out, and not what it did, after some order of its recorded past.
+func (m *machine) recordGives(e id, out adt.Value) (bool, error) {
+	r := m.record()
+	for c, end := m.callsOf(e); c < end && r.pasts != nil; c++ {
+		gives := func(q adt.Value) bool {
+			unexplained, is := errors.AsType[*Unexplained](m.returnsFrom(q, c))
+			return is && unexplained.Due == out
+		}
+		if m.calls[c].shown && r.someOrder(r.seenBy(c), gives) {
+			return m.err == nil, m.err
+		}
+	}
+	return false, m.err
 }
 
 func (k *Checker) stampsGoBack(sorted []id, edges []Edge, dropped []bool) bool {
@@ -152,16 +181,18 @@ func (k *Checker) stampsGoBack(sorted []id, edges []Edge, dropped []bool) bool {
 	return false
 }
 
-// someOrderGives tries the orders of the seen updates that keep to their pasts and stamps. It lets the
+// someOrder tries, for a good state, the orders of the seen updates that keep to their pasts and stamps. It lets the
 // calls of a transaction interleave with others, which can only explain more.
-func (m *machine) someOrderGives(c int32, seen []int32, pasts *clocks) bool {
+func (r record) someOrder(seen []int32, good func(adt.Value) bool) bool {
+	m, pasts := r.machine, r.pasts
 	if m.concurrent {
-		return m.returnsFrom(m.merged(seen, causal{pasts}.sees), c) == nil
+		return good(m.merged(seen, causal{pasts}.sees))
 	}
 	if m.builtIn != nil && m.builtIn.UpdatesCommute() {
 		q, err := m.fold(m.typ.Initial(), seen)
-		return err != nil || m.returnsFrom(q, c) == nil
+		return err != nil || good(q)
 	}
+	seen = r.lastThatDecide(seen)
 	var lanes [][]int32
 	index := map[int32]int{}
 	for _, u := range seen {
@@ -175,7 +206,7 @@ func (m *machine) someOrderGives(c int32, seen []int32, pasts *clocks) bool {
 	var extend func(state int32, left int) bool
 	extend = func(state int32, left int) bool {
 		if left == 0 {
-			return m.returnsFrom(m.values[state], c) == nil
+			return good(m.values[state])
 		}
 		here := binary.AppendUvarint(nil, uint64(state))
 		for _, lane := range lanes {
@@ -204,4 +235,22 @@ func (m *machine) someOrderGives(c int32, seen []int32, pasts *clocks) bool {
 		return false
 	}
 	return extend(0, len(seen))
+}
+
+// lastThatDecide leaves out, on a register, each update that is sure to come before a write, as that erases it.
+func (r record) lastThatDecide(seen []int32) []int32 {
+	if r.keeps != 1 || slices.ContainsFunc(seen, func(u int32) bool { return !r.overwrites[r.calls[u].op] }) {
+		return seen
+	}
+	var last []int32
+	for _, u := range slices.Backward(seen) {
+		erased := func(later int32) bool {
+			a, b := r.calls[u].event, r.calls[later].event
+			return a == b || r.pasts.precedes(a, b)
+		}
+		if !slices.ContainsFunc(last, erased) {
+			last = append(last, u)
+		}
+	}
+	return last
 }

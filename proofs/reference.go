@@ -78,7 +78,7 @@ func (s small) given(condition bool) small {
 
 // reads reports whether e shows an output of an object that u updates.
 func (r *reference) reads(e, u id) bool {
-	return slices.ContainsFunc(r.ownCalls(e), func(c call) bool { return c.shown && len(r.appendUpdates(nil, u, c.object)) > 0 })
+	return slices.ContainsFunc(r.ownCalls(e), func(c call) bool { return c.shown && r.updatesObject(u, c.object) })
 }
 
 func (r *reference) define() bool {

@@ -177,7 +177,7 @@ func (f *follower) derive(i int, step Step) fact {
 		return is
 	}
 	lacks := func(e id) bool {
-		return read.possible && e != None && e != step.Read && !returned(e) && len(f.appendUpdates(nil, e, read.object)) > 0
+		return read.possible && e != None && e != step.Read && !returned(e) && f.updatesObject(e, read.object)
 	}
 	switch step.Rule {
 	case Impossible:

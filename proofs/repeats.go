@@ -37,7 +37,7 @@ func (f *follower) ruleOut(step Step) bool {
 	if step.To != None {
 		middle := 1 + slices.IndexFunc(step.Because, func(j int) bool { return f.steps[j].To == step.To })
 		first, second := Step{Because: step.Because[:middle]}, Step{Because: step.Because[middle:]}
-		overwrites := len(f.appendUpdates(nil, step.To, f.reads[c].object)) > 0
+		overwrites := f.updatesObject(step.To, f.reads[c].object)
 		follows = overwrites && f.leads(first, step.From, step.To)&global != 0 && f.leads(second, step.To, step.Read)&seen != 0
 	}
 	f.ruledOut[c] = append(f.ruledOut[c], step.From)

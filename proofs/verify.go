@@ -93,7 +93,10 @@ func (k *Checker) judges(c criterion.Criterion) error {
 const errNoEvidence = Rejection("the verdict comes with no evidence for it")
 
 func (k *Checker) claim(ctx context.Context, c *Checked) {
+	ofViolation := c.Core != nil || c.CoreMinimal || c.ByVersion || c.Refutation != nil || c.Due != nil || c.Formula != ""
 	switch {
+	case c.Verdict != criterion.Violated && ofViolation || c.Verdict != criterion.Holds && c.Witness != nil:
+		c.Err = Rejection("the entry has a field that its verdict does not allow")
 	case c.Verdict == criterion.Unknown:
 	case c.Verdict == criterion.Holds && c.Witness != nil:
 		c.Evidence, c.Err = ByWitness, k.Witness(ctx, c.Witness)
@@ -115,6 +118,11 @@ func (k *Checker) violation(ctx context.Context, c *Checked) {
 		c.Err = Rejection("the violation is said to rest on a version, and the type declares none")
 		return
 	}
+	if c.Due != nil {
+		if c.Err = k.due(ctx, c); c.Err != nil {
+			return
+		}
+	}
 	if c.Refutation != nil {
 		c.Evidence, c.Err = ByRefutation, k.Refutation(ctx, c.Criterion, c.Refutation)
 		c.CoreChecked = !slices.ContainsFunc(c.Refutation.Reads(), func(e Event) bool { return !slices.Contains(c.Core, e) })
@@ -134,6 +142,22 @@ func (k *Checker) violation(ctx context.Context, c *Checked) {
 	if errors.Is(c.Err, ErrTooLarge) {
 		c.Evidence, c.Err = Unchecked, nil
 	}
+}
+
+// due checks that some order which the record allows gives that output in place of the core's.
+func (k *Checker) due(ctx context.Context, c *Checked) error {
+	if !c.Criterion.Definition().AsRecorded() || len(c.Core) != 1 {
+		return Rejection("an output is due only for one event, as recorded")
+	}
+	part, err := k.Showing(c.Criterion, c.Core).under(c.Criterion)
+	if err != nil {
+		return err
+	}
+	part.within(ctx)
+	if gives, err := newMachine(part, stepsOnAFigure+4*len(k.calls)).recordGives(part.find(c.Core[0]), *c.Due); gives || err != nil {
+		return err
+	}
+	return Rejection("no order that the record allows gives the output that is said to be due")
 }
 
 // inherit gives c the evidence of a claim that settles it by the hierarchy.

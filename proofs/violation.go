@@ -14,17 +14,21 @@ const (
 	stepsOnAFigure  = 2_000_000 // the paper's sizes, up to figureEvents, are worth a wait
 	stepsOnObjects  = 3_000_000
 	figureEvents    = 12
-	mostAroundACore = 20 // events; with more, a search of a core seldom ends
+	mostCalls       = 1000 // of one event of a core
+	mostAroundACore = 20   // events; with more, a search of a core seldom ends
 )
 
 // Core decides again that the given outputs, with all others hidden, violate c. It returns a
 // Rejection if they can all be explained, and ErrTooLarge unless it is quickly done.
 func (k *Checker) Core(ctx context.Context, c criterion.Criterion, core []Event) error {
+	d := c.Definition()
+	if d != nil && !d.AsRecorded() && slices.ContainsFunc(core, func(at Event) bool { return k.find(at) != None && len(k.ownCalls(k.find(at))) > mostCalls }) {
+		return ErrTooLarge
+	}
 	part, steps := k.Showing(c, core), stepsOnACore
 	if part.outOfTurn(c) {
 		return nil
 	}
-	d := c.Definition()
 	easy := d != nil && (d.AsRecorded() || d.Order() == criterion.None || d.OnlyForever() && k.builtIn != nil && k.builtIn.UpdatesCommute())
 	if part.len() > mostAroundACore && !easy {
 		return ErrTooLarge

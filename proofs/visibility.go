@@ -185,7 +185,7 @@ func (r *replay) forks() bool {
 }
 
 func (r *replay) direct() sight {
-	s := &direct{replay: r, edges: r.into(r.w.Causal), own: r.d.Entails("po"), growing: r.d.Entails("vis ; po"), since: map[[2]int32]int32{}, news: map[[2]int32]*[]Edge{}}
+	s := &direct{replay: r, edges: r.into(r.w.Causal).distinct(), own: r.d.Entails("po"), growing: r.d.Entails("vis ; po"), since: map[[2]int32]int32{}, news: map[[2]int32]*[]Edge{}}
 	s.paths = sync.OnceValues(func() (*clocks, error) { return r.clocks(context.WithoutCancel(r.ctx), r.w.Order, s.edges) })
 	for e := id(0); e < r.len() && s.growing; e++ {
 		lane := r.events[e].lane
@@ -250,7 +250,7 @@ func (s *direct) runs(x *explainer, e id, o *object) [][]int32 {
 
 // insertPlaces adds to a run the updates of o by the event u, unless it has them.
 func (x *explainer) insertPlaces(run []int32, u id, o *object) []int32 {
-	if !slices.ContainsFunc(x.ownCalls(u), func(c call) bool { return c.update && c.object == o.number }) {
+	if !x.updatesObject(u, o.number) {
 		return run
 	}
 	places := x.places[x.through(o, x.rank[u]-1):x.through(o, x.rank[u])]

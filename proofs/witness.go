@@ -190,6 +190,21 @@ func group(n int32, each func(add func(list, item int32))) lists {
 
 func (l lists) of(list int32) []int32 { return l.items[l.start[list]:l.start[list+1]:l.start[list+1]] }
 
+// distinct keeps the first of equal items in each list. The calls of a long transaction may all have the same edge.
+func (l lists) distinct() lists {
+	lastIn, kept := make([]int32, len(l.start)), int32(0)
+	for list, from := int32(0), int32(0); int(list)+2 < len(l.start); list++ {
+		to := l.start[list+1]
+		for _, item := range l.items[from:to] {
+			if lastIn[item] != list+1 {
+				lastIn[item], l.items[kept], kept = list+1, item, kept+1
+			}
+		}
+		from, l.start[list+1] = to, kept
+	}
+	return l
+}
+
 // into lists, for each event, where the edges into it come from.
 func (k *Checker) into(edges []Edge) lists {
 	return group(k.len(), func(add func(list, item int32)) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
 )
@@ -43,7 +45,7 @@ Exit 0 if nothing is rejected, 1 if anything is, and 3 if a limit was reached fi
 		}
 		ctx, budget, stop := engine.start(cmd.Context())
 		defer stop()
-		saved, err := interruptible(ctx, func() (*proofs.Certificate, error) { return readCertificate(args[1]) })
+		saved, err := interruptible(ctx, func() (*proofs.Certificate, error) { return readCertificate(ctx, args[1]) })
 		if err != nil {
 			return err
 		}
@@ -86,11 +88,16 @@ func reportClaims(cmd *cobra.Command, file string, claims []decide.Verified, fin
 	return cmp.Or[error](terminal.Err(), code)
 }
 
-func readCertificate(path string) (*proofs.Certificate, error) {
+func readCertificate(ctx context.Context, path string) (*proofs.Certificate, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
+	if info, err := f.Stat(); err == nil && info.Size() < 1<<31 { // it is read at a stroke; a larger one is refused unread
+		if err := limit.Admit(ctx, 2*info.Size()); err != nil {
+			return nil, err
+		}
+	}
 	return proofs.ReadCertificate(path, f)
 }

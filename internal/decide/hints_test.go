@@ -85,9 +85,25 @@ func TestVerdictsAsRecordedEqualReference(t *testing.T) {
 			r := results[0]
 			fixture.Must(t, r.Fault)
 			fixture.Tally{}.Compare(t, m, c, finding.Finding{Witness: r.Witness, Core: r.Core})
+			requireDueIsChecked(t, m, r)
 			if r.Verdict == criterion.Holds && !fixture.Holds(t, plain, free) {
 				t.Errorf("%s holds only as recorded, on\n%s", c, fixture.Show(m))
 			}
 		}
 	})
+}
+
+func requireDueIsChecked(t *testing.T, m *model.History, r *Result) {
+	t.Helper()
+	if r.Due == nil {
+		return
+	}
+	for due, want := range map[adt.Value]Status{*r.Due: Accepted, adt.Text("never"): Rejected} {
+		claimed := *r
+		claimed.Due = &due
+		claims, err := Verify(t.Context(), m, Certificate(m, []*Result{&claimed}, false), Options{})
+		if fixture.Must(t, err); claims[0].Status != want {
+			t.Errorf("with %s due: got %+v, on\n%s", due, claims[0], fixture.Show(m))
+		}
+	}
 }

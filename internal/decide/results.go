@@ -36,7 +36,7 @@ func (d *decider) violation(ctx context.Context, p engine.Problem, c criterion.C
 	d.Progress(c.String() + " is violated; shrinking the core")
 	r, _ := d.result(c, o)
 	impasse := func() error { return nil }
-	if o.of == c || p.Source.Len() <= figureEvents {
+	if o.of == c || isFigure(p) {
 		impasse = sync.OnceValue(func() error { return findImpasse(ctx, p, r, o.Core) })
 		beside.Go(func() { _ = impasse() }) // it is asked again below
 	}

@@ -30,8 +30,11 @@ var engines = []engine.Engine{hints.Offers, search.Offers, saturate.Offers, depe
 // join after headStart, so that a type whose formula is large costs only that much more.
 const (
 	figureEvents = 32
+	figureCalls  = 256
 	headStart    = time.Second
 )
+
+func isFigure(p engine.Problem) bool { return p.Source.Len() <= figureEvents && p.Len() <= figureCalls }
 
 // patience says how long an offer waits for cheaper ones that could settle all that it could, in
 // units of the time that linear work takes. An offer that alone can settle something never waits.
@@ -52,7 +55,7 @@ func unit(m *model.History) time.Duration {
 
 // schedule lists the tasks that may decide the wanted criteria, the cheapest first.
 func (d *decider) schedule(p engine.Problem, wanted []criterion.Criterion) (tasks []*task) {
-	if d.Engine != SAT && d.Engine != Exhaustive && (p.Source.Len() > figureEvents || p.Choices) {
+	if d.Engine != SAT && d.Engine != Exhaustive && (!isFigure(p) || p.Choices) {
 		return d.portfolio(p, wanted)
 	}
 	for _, c := range slices.Backward(wanted) {

@@ -37,7 +37,7 @@ func (d *decider) watchSuspects(p engine.Problem, t *task, wanted []criterion.Cr
 
 // leadTasks try the core of one violation against the other criteria. What breaks one often breaks more.
 func (d *decider) leadTasks(p engine.Problem, violation *Result, wanted []criterion.Criterion) (tasks []*task) {
-	plain := d.Engine == SAT || d.Engine == Exhaustive || p.Source.Len() <= figureEvents
+	plain := d.Engine == SAT || d.Engine == Exhaustive || isFigure(p)
 	if plain || p.Choices || len(wanted) == 1 || violation.ImpliedBy != "" || p.Restrict(violation.Core).Len() > formula.SmallEvents {
 		return nil
 	}

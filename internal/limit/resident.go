@@ -41,7 +41,17 @@ func WatchResident(ctx context.Context, bytes int64) (context.Context, *Resident
 		debug.FreeOSMemory()
 	}
 	go r.watch()
-	return r.ctx, r
+	return context.WithValue(r.ctx, residentKey{}, r), r
+}
+
+type residentKey struct{}
+
+// Admit is that of the Resident from which ctx comes, if there is one.
+func Admit(ctx context.Context, bytes int64) error {
+	if r, watched := ctx.Value(residentKey{}).(*Resident); watched {
+		return r.Admit(bytes)
+	}
+	return nil
 }
 
 // Stop ends the watch, and its context.

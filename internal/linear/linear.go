@@ -39,6 +39,8 @@ type Call struct {
 	// Lingers is set if nothing follows it, and it is likely to fit after all the others. That is how a
 	// call of unknown outcome looks where a history has no word for one.
 	Lingers bool
+	// Early is set if it is likelier to have happened at its start than at its end.
+	Early bool
 }
 
 // Effect is what is known of how a call treats the state.

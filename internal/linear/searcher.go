@@ -197,7 +197,15 @@ func (s *searcher) untried(n *node, horizon int64) ID {
 }
 
 func (s *searcher) endsBefore(a, b ID) bool {
-	return s.Calls[a].End < s.Calls[b].End || s.Calls[a].End == s.Calls[b].End && a < b
+	x, y := s.Calls[a].due(), s.Calls[b].due()
+	return x < y || x == y && a < b
+}
+
+func (c *Call) due() int64 {
+	if c.Early {
+		return c.Start
+	}
+	return c.End
 }
 
 // branch tries calls from a node until one leads somewhere new. When a stage has none left, the node waits for the next.

@@ -13,12 +13,21 @@ func (m *History) Showing(outputs []ID) *History {
 	for e := range hidden.Events {
 		hidden.Events[e].Shown = false
 	}
-	for _, e := range outputs {
+	for _, e := range m.OnePerSource(outputs) {
 		for call := m.First(e); call <= m.Last(e); call++ {
 			hidden.Events[call].Shown = m.Events[call].Shown
 		}
 	}
 	return &hidden
+}
+
+// Only hides the outputs of all other calls, even within their transactions.
+func (m *History) Only(calls []ID) *History {
+	hidden := m.Showing(nil)
+	for _, e := range calls {
+		hidden.Events[e].Shown = m.Events[e].Shown
+	}
+	return hidden
 }
 
 // For returns what matters to c when only the given outputs are shown. Unless c is local, that is
@@ -57,7 +66,7 @@ func (m *History) Under(c criterion.Criterion) *History {
 // order among the events that stay is kept and the others can be put anywhere that it allows.
 func (m *History) Restrict(outputs []ID) *History {
 	shown, read := make([]bool, len(m.Events)), make([]bool, len(m.Keys))
-	for _, e := range outputs {
+	for _, e := range m.OnePerSource(outputs) {
 		for call := m.First(e); call <= m.Last(e); call++ {
 			if m.Events[call].Shown {
 				shown[call], read[m.Events[call].Key] = true, true

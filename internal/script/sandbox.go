@@ -27,7 +27,8 @@ var dialect = &syntax.FileOptions{Set: true, While: true, TopLevelControl: true,
 // Starlark reaches no file, network or clock unless it is given a function that does. The one
 // given here replaces range, since list(range(n)) would take a single step for any n.
 var predeclared = starlark.StringDict{
-	"UNKNOWN": unknown{},
+	"UNKNOWN":  unknown{},
+	factorName: starlark.NewBuiltin(factorName, newFactor),
 	"range": starlark.NewBuiltin("range", func(thread *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, kwargs []starlark.Tuple) (starlark.Value, error) {
 		r, err := starlark.Call(thread, starlark.Universe["range"], args, kwargs)
 		if err == nil && starlark.Len(r) > maxSteps {
@@ -58,6 +59,8 @@ type sandbox struct {
 
 var sandboxes = sync.Pool{New: func() any { return newSandbox() }}
 
+const sandboxName = "sandbox"
+
 const stride = 8 // few enough steps that a string which doubles is caught in time
 
 func newSandbox() *sandbox {
@@ -67,6 +70,7 @@ func newSandbox() *sandbox {
 		return nil, errors.New("a script may not load other files")
 	}
 	s.thread.OnMaxSteps = s.watch
+	s.thread.SetLocal(sandboxName, s)
 	return s
 }
 
@@ -89,9 +93,25 @@ func (s *sandbox) watch(thread *starlark.Thread) {
 		now := limit.Heap()
 		s.looked, s.heap = time.Now(), cmp.Or(s.heap, now)
 		if now-s.heap > maxGrowth {
-			thread.Cancel("the script takes more than " + limit.Size(maxGrowth) + " in one call")
+			thread.Cancel(errGrowth.Error())
 		}
 	}
+}
+
+// execute runs the top level of a script, and returns its globals.
+func execute(path string, text []byte) (starlark.StringDict, error) {
+	file, err := dialect.Parse(path, text, 0)
+	if err != nil {
+		return nil, err
+	}
+	guardProducts(file)
+	program, err := starlark.FileProgram(file, predeclared.Has)
+	if err != nil {
+		return nil, err
+	}
+	globals, err := program.Init(newSandbox().start(context.Background()), predeclared)
+	globals.Freeze()
+	return globals, err
 }
 
 // invoke calls a function of a script within the limits.

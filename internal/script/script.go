@@ -68,7 +68,7 @@ func Load(name, dir string, init *adt.Value) (adt.Type, error) {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("the script %s: %w", path, pathErr.Err)
 	}
-	globals, err := starlark.ExecFileOptions(dialect, newSandbox().start(context.Background()), path, bytes.TrimPrefix(text, []byte("\ufeff")), predeclared)
+	globals, err := execute(path, bytes.TrimPrefix(text, []byte("\ufeff")))
 	if err != nil {
 		return nil, located(err)
 	}

@@ -60,7 +60,9 @@ func (s *saturation) eachReadDirectly(visit func(r id, others []other) error) er
 			if !s.Tells(e) {
 				continue
 			}
-			d.gather(e, dropped)
+			if d.gather(e, dropped); len(d.sources) > longTransaction && s.ctx.Err() != nil {
+				return context.Cause(s.ctx)
+			}
 			if len(d.others) > 0 && s.Whole(e) {
 				return &violation{func() finding.Finding { return s.prover(nil).missed(d.others[0], e) }}
 			}
@@ -89,6 +91,10 @@ func (d *direct) listSources(first, last id) {
 				d.sources = append(d.sources, source{d.m.First(w), d.m.Last(w), via})
 			}
 		}
+	}
+	if len(d.sources) > longTransaction { // two calls that read from one transaction say all that more would
+		times := map[id]int{}
+		d.sources = slices.DeleteFunc(d.sources, func(s source) bool { times[s.first]++; return times[s.first] > 2 })
 	}
 }
 
@@ -120,7 +126,7 @@ func (d *direct) gather(r id, dropped []bool) {
 		note(o)
 	}
 	for _, t := range d.sources {
-		if t.via == r {
+		if t.via == r || t.first == oldest.first {
 			continue
 		}
 		for _, w := range mayHave(d.written[t.first:t.last+1], key) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/linear"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
@@ -22,13 +23,15 @@ type box struct {
 	pools   *vectors   // nil for one object, whose state is the pool's
 	blamed  []bool     // outputs that have stopped the search somewhere
 
-	versions *versions // nil unless the type declares one
-	ctx      context.Context
-	steps    int
+	*snapshots           // nil for one linearization
+	versions   *versions // nil unless the type declares one
+	ctx        context.Context
+	steps      int
 }
 
 // newBox returns nil if real time contradicts the program order.
-func newBox(m *model.History, timed bool) *box {
+func newBox(m *model.History, d *criterion.Definition) *box {
+	timed := d.Uses(criterion.RT)
 	b := &box{m: m, timed: timed, machine: m.Machine(), blamed: make([]bool, m.Len())}
 	for e := range m.Len() {
 		if timed && m.Span(e).Start > m.Span(e).End {
@@ -42,8 +45,12 @@ func newBox(m *model.History, timed bool) *box {
 		}
 	}
 	slices.SortStableFunc(b.events, func(x, y model.ID) int { return cmp.Compare(m.Span(x).Start, m.Span(y).Start) })
-	if len(m.Keys) > 1 {
-		b.pools = newVectors(len(m.Keys))
+	places := len(m.Keys)
+	if d.Snapshots() {
+		places = b.split(d)
+	}
+	if places > 1 {
+		b.pools = newVectors(places)
 	}
 	b.problem = linear.Problem{Calls: b.calls(), Machine: b}
 	b.link()
@@ -61,14 +68,15 @@ func (b *box) calls() []linear.Call {
 	}
 	m, calls, kinds := b.m, make([]linear.Call, len(b.events)), map[kind]linear.ID{}
 	// What a built-in type calls an update is one, and only real time bounds the doubt about another's.
-	unsure := b.timed && m.Builtin.Family == ""
+	unsure := b.timed && m.Builtin.Family == "" && b.snapshots == nil
 	for c, e := range b.events {
 		ev, call := &m.Events[e], &calls[c]
 		*call = linear.Call{Start: m.Span(e).Start, End: linear.Never, Kind: linear.ID(c), Effect: linear.Update, Optional: ev.Optional}
 		if b.timed && !ev.Optional {
 			call.End = m.Span(e).End
 		}
-		if !slices.ContainsFunc(m.Events[e:m.Last(e)+1], func(own model.Event) bool { return own.Update }) {
+		beginning := b.phase(linear.ID(c)) == begins
+		if call.Early = beginning && b.timed; !slices.ContainsFunc(m.Events[e:m.Last(e)+1], isUpdate) || beginning && b.locks == nil {
 			call.Effect = linear.Query
 		} else if unsure {
 			call.Effect = linear.Unsure
@@ -89,13 +97,17 @@ func (b *box) calls() []linear.Call {
 func (b *box) link() {
 	m, callOf, preds := b.m, make([]linear.ID, b.m.Len()), make([][]linear.ID, len(b.events))
 	for c, e := range b.events {
-		callOf[e] = linear.ID(c)
-		for _, p := range m.Preds(e) {
+		before := m.Preds(e)
+		if b.phase(linear.ID(c)) == commits {
+			before = []model.ID{e}
+		}
+		for _, p := range before {
 			if pred := callOf[m.First(p)]; b.problem.Calls[pred].End >= b.problem.Calls[c].Start {
 				preds[c], b.problem.Calls[pred].Lingers = append(preds[c], pred), false
 				b.problem.Preds = func(c linear.ID) []linear.ID { return preds[c] }
 			}
 		}
+		callOf[e] = linear.ID(c)
 	}
 }
 
@@ -124,6 +136,9 @@ func (*box) Hash(q linear.State) uint64  { return uint64(q) }
 func (b *box) Step(pool linear.State, c linear.ID, pools []linear.State) []linear.State {
 	if b.steps++; b.err() != nil {
 		return pools
+	}
+	if b.snapshots != nil {
+		return b.stepInPhase(pool, c, pools)
 	}
 	return b.run(pool, b.events[c], pools)
 }
@@ -172,8 +187,11 @@ func (b *box) converged(pool linear.State) bool {
 func (b *box) spell(word []linear.Step) found {
 	f, pool := found{word: make([]model.ID, 0, len(word))}, b.problem.Initial
 	for _, step := range word {
-		e := b.events[step.Call]
-		for call := e; call <= b.m.Last(e); call++ {
+		e, phase := b.events[step.Call], b.phase(step.Call)
+		if b.snapshots != nil && phase != commits && len(f.word) > 0 {
+			f.sees = append(f.sees, model.Edge{From: f.word[len(f.word)-1], To: e})
+		}
+		for call := e; call <= b.m.Last(e) && phase != begins; call++ {
 			f.word = append(f.word, call)
 		}
 		if b.m.Choices {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/linear"
 	"github.com/ccverify/ccverify/internal/model"
@@ -19,7 +20,7 @@ import (
 // linearizer is a search of one history that can be run a part at a time, within the limits.
 type linearizer struct {
 	m       *model.History
-	timed   bool
+	d       *criterion.Definition
 	account *limit.Account
 	box     *box // nil before the first step
 	search  *linear.Search
@@ -28,8 +29,8 @@ type linearizer struct {
 	spent          time.Duration
 }
 
-func newLinearizer(m *model.History, timed bool, budget *limit.Budget) *linearizer {
-	return &linearizer{m: m, timed: timed, account: budget.Open("the search")}
+func newLinearizer(m *model.History, d *criterion.Definition, budget *limit.Budget) *linearizer {
+	return &linearizer{m: m, d: d, account: budget.Open("the search")}
 }
 
 var errTurnOver = errors.New("the search has taken its steps")
@@ -88,20 +89,24 @@ func (l *linearizer) close() {
 
 // begin sets up the search, unless what is known of the type settles the matter.
 func (l *linearizer) begin(ctx context.Context) (f found, err error) {
-	b := newBox(anonymous(l.m), l.timed)
+	m, plain := l.m, l.d.Total() && !l.m.HasTransactions() // what is known of built-in types is for single calls in one order
+	if plain {
+		m = anonymous(m)
+	}
+	b := newBox(m, l.d)
 	if b == nil {
 		return found{core: []model.ID{}}, nil
 	}
-	if onlyGrows(l.m) {
+	if plain && onlyGrows(l.m) {
 		f.word, f.core, err = newGrowing(b).linearize(ctx)
 		return f, err
 	}
 	l.box = b
 	var doomed []model.ID
-	if declared := adt.VersionOf(l.m.Type); declared != nil {
+	if declared := adt.VersionOf(l.m.Type); declared != nil && l.d.Total() {
 		b.versions = newVersions(b, declared)
 		doomed, b.problem.Foresight, b.problem.Texts = b.versions.fallen(), b.versions.foresight, b.texts
-	} else if l.m.Builtin.Family != "" {
+	} else if plain && l.m.Builtin.Family != "" {
 		unused := &searcher{box: b}
 		unused.foresight = unused.newForesight()
 		doomed = unused.foresight.doomed()

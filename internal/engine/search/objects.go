@@ -48,7 +48,7 @@ func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, bu
 			events += len(o.events)
 		}
 		_ = order.InParallel(work.Unmetered(ctx), len(round), 4*events, func() func(int) error { // each object keeps its error
-			return func(i int) error { round[i].takeTurn(work.Unmetered(ctx), m, budget); return nil }
+			return func(i int) error { round[i].takeTurn(work.Unmetered(ctx), m, c, budget); return nil }
 		})
 		waiting = waiting[len(round):]
 		for _, o := range round {
@@ -80,9 +80,9 @@ func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, bu
 	return finding.Finding{Witness: witness(m, c, all...)}, true, nil
 }
 
-func (o *object) takeTurn(ctx context.Context, m *model.History, budget *limit.Budget) {
+func (o *object) takeTurn(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) {
 	if o.search == nil {
-		o.search = newLinearizer(m.Apart(o.events), true, budget)
+		o.search = newLinearizer(m.Apart(o.events), c.Definition(), budget)
 	}
 	before := o.search.spent
 	found, err := o.search.run(ctx, turn)

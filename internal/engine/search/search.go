@@ -21,16 +21,19 @@ import (
 	"github.com/ccverify/ccverify/proofs"
 )
 
-// Offers is an engine.Engine, for the criteria of one linearization.
+// Offers is an engine.Engine, for the criteria in which each event sees a prefix of one order.
 func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.Offer) {
 	for _, c := range criteria {
 		d := c.Definition()
-		if !d.Total() || p.HasTransactions() && !p.Choices {
+		if !d.Total() && (!d.Snapshots() || !d.Known() || p.HasForever()) {
 			continue
 		}
 		offer := engine.Offer{Criterion: c, Method: "search", Cost: engine.Search}
-		if d.Uses(criterion.RT) || d.OnlyForever() && p.Builtin.Commutes {
+		switch narrow := d.Uses(criterion.RT) || d.OnlyForever() && p.Builtin.Commutes || p.Lanes == 1 && d.Sessions(); {
+		case d.Total() && (!p.HasTransactions() || p.Choices) && narrow:
 			offer.Cost, offer.StandsIn = engine.Narrow, true
+		case p.HasTransactions():
+			offer.StandsIn = d.Uses(criterion.RT)
 		}
 		offer.Run = engine.OnPart(p, c, func(ctx context.Context, part engine.Problem, _ engine.Listener) (finding.Finding, error) {
 			return Decide(ctx, part.History, c, p.Budget)
@@ -44,24 +47,25 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (finding.Finding, error) {
 	d := c.Definition()
 	m, timed := m.Under(c), d.Uses(criterion.RT)
-	if timed {
-		if word, core := container.Decide(ctx, m); word != nil {
+	plain := d.Total() && !m.HasTransactions()
+	if plain && (timed || m.Lanes == 1 && !m.HasForever()) {
+		if word, core := container.Decide(ctx, inTime(m, timed)); word != nil {
 			return finding.Finding{Witness: witness(m, c, found{word: word})}, nil
 		} else if core != nil {
 			return finding.Finding{Core: core, Trimmed: true}, nil
 		}
 	}
-	if timed && len(m.Keys) > 1 && !m.HasTransactions() {
+	if plain && timed && len(m.Keys) > 1 {
 		if found, final, err := eachObject(ctx, m, c, budget); final || err != nil {
 			return found, err
 		}
 	}
 	var f found
 	var err error
-	if d.OnlyForever() && m.Builtin.Commutes {
+	if plain && d.OnlyForever() && m.Builtin.Commutes {
 		f.word, f.core, err = converge(ctx, m, budget)
 	} else {
-		f, err = newLinearizer(m, timed, budget).run(ctx, math.MaxInt)
+		f, err = newLinearizer(m, d, budget).run(ctx, math.MaxInt)
 	}
 	if err != nil {
 		return finding.Finding{}, err
@@ -69,10 +73,26 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget
 	return f.finding(m, c), nil
 }
 
+// inTime returns m or, for a lone chain of events whose times do not count, m with times that only spell its order.
+func inTime(m *model.History, timed bool) *model.History {
+	if timed {
+		return m
+	}
+	chain := *m
+	chain.Times = make([]model.Span, m.Len())
+	for e, ev := range m.Events {
+		if chain.Times[e] = (model.Span{Start: int64(e), End: int64(e)}); ev.Optional {
+			chain.Times[e].End = model.Never
+		}
+	}
+	return &chain
+}
+
 // found is a linearization with its choices or, if word is nil, the outputs that stood in the way of one.
 type found struct {
 	word, core []model.ID
 	choices    []proofs.Choice
+	sees       []model.Edge // where the snapshots end
 	byVersion  bool
 }
 
@@ -102,6 +122,7 @@ func witness(m *model.History, c criterion.Criterion, all ...found) *proofs.Witn
 	var words [][]model.ID
 	for _, f := range all {
 		words, w.Choices = append(words, f.word), append(w.Choices, f.choices...)
+		w.Causal = append(w.Causal, f.sees...)
 	}
 	taken := order.Mark(m, slices.Concat(words...))
 	for e := range m.Len() {

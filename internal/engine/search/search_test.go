@@ -13,10 +13,10 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 )
 
-func compare(t *testing.T, tally fixture.Tally, m *model.History) {
+func compare(t *testing.T, tally fixture.Tally, m *model.History, more ...criterion.Criterion) {
 	t.Helper()
-	for _, c := range []criterion.Criterion{criterion.Lin, criterion.SC, criterion.UC} {
-		if m.Applies(c) == nil {
+	for _, c := range append([]criterion.Criterion{criterion.Lin, criterion.SC, criterion.UC}, more...) {
+		if m.Applies(c) == nil && (c.Definition().Total() || !m.HasForever()) {
 			sub := m.For(c, m.Counted(c))
 			found, err := search.Decide(t.Context(), sub, c, nil)
 			fixture.Must(t, err)
@@ -36,6 +36,19 @@ func TestSearchEqualsReference(t *testing.T) {
 			tally.RequireBoth(t)
 		})
 	}
+}
+
+func TestTransactionsAndSnapshotsEqualReference(t *testing.T) {
+	t.Parallel()
+	tally := fixture.Tally{}
+	for _, name := range fixture.Types {
+		for calls := 1; calls <= 3; calls += 2 {
+			fixture.Shape{Type: builtin.Must(name), Events: 7, Calls: calls, Noise: 20}.Each(t, 150, func(m *model.History) {
+				compare(t, tally, m, criterion.Ser, criterion.StrongSI, criterion.SessionSI, criterion.SI, criterion.Prefix)
+			})
+		}
+	}
+	tally.RequireBoth(t)
 }
 
 // These runs are nearly right, so a foresight that rules out too much shows in them.

@@ -91,14 +91,15 @@ func (a Anomaly) Unexplainable() bool {
 	return len(a.Reads) == 1 && a.Cycle == nil && a.Breaks(criterion.RC)
 }
 
-// mostReaders is the largest core in which a pattern is looked for.
-const mostReaders = 12
+// A pattern is looked for in a core of up to so many events and calls. Of longer transactions
+// only those calls are taken that the refutation rests on.
+const mostReaders, mostReads = 12, 200
 
 // Find names the violation of c that a core shows, with its refutation if it has one. Where no name
 // fits, or ctx ends, the anomaly has none.
 func Find(ctx context.Context, m *model.History, c criterion.Criterion, core []id, r *proofs.Refutation) (a Anomaly) {
 	if len(core) > 0 && len(core) <= mostReaders && !m.Choices {
-		a = pattern(ctx, m, c, core)
+		a = pattern(ctx, m, c, core, r)
 	}
 	switch {
 	case a.Name == "" && r != nil && m.HasTransactions():
@@ -110,8 +111,15 @@ func Find(ctx context.Context, m *model.History, c criterion.Criterion, core []i
 }
 
 // pattern returns the plainest anomaly that takes all of the core.
-func pattern(ctx context.Context, m *model.History, c criterion.Criterion, core []id) Anomaly {
-	f, err := newFinder(ctx, m, c, core)
+func pattern(ctx context.Context, m *model.History, c criterion.Criterion, core []id, r *proofs.Refutation) Anomaly {
+	part := m.Restrict(core)
+	if len(part.Outputs()) > mostReads && r != nil {
+		part = m.Only(r.Reads()).Restrict(core)
+	}
+	if len(part.Outputs()) > mostReads {
+		return Anomaly{}
+	}
+	f, err := newFinder(ctx, m, part, c)
 	if err != nil {
 		return Anomaly{}
 	}

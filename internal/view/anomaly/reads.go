@@ -27,8 +27,8 @@ type finder struct {
 	seen, missed map[id][]id
 }
 
-func newFinder(ctx context.Context, whole *model.History, c criterion.Criterion, core []id) (*finder, error) {
-	m := whole.Restrict(core).Under(c)
+func newFinder(ctx context.Context, whole, part *model.History, c criterion.Criterion) (*finder, error) {
+	m := part.Under(c)
 	g := order.NewGraph(m)
 	sorted, _ := g.Sort()
 	program, err := g.Close(ctx, sorted, nil)

@@ -27,24 +27,12 @@ type deriver struct {
 
 // part returns the deriver for some calls.
 func (t *teller) part(calls []id) *deriver {
-	m := only(t.m, calls).Restrict(calls).Under(t.c)
+	m := t.m.Only(calls).Restrict(calls).Under(t.c)
 	g := order.NewGraph(m)
 	sorted, _ := g.Sort()
 	program, _ := g.Close(t.ctx, sorted, nil)
 	seesProgram := t.d.Entails("po") || t.d.Order() == criterion.EachProcess
 	return &deriver{teller: t, m: m, core: m.Outputs(), program: program, seesProgram: seesProgram, timed: t.d.Entails("rt")}
-}
-
-// only hides the outputs of all other calls, even within their transactions.
-func only(m *model.History, calls []id) *model.History {
-	if !m.HasTransactions() {
-		return m
-	}
-	m = m.Showing(nil)
-	for _, e := range calls {
-		m.Events[e].Shown = true
-	}
-	return m
 }
 
 // needed returns the calls of a core, less those that it is found to do without.
@@ -54,7 +42,7 @@ func (t *teller) needed(core []id) []id {
 	defer half.Stop()
 	for i := len(calls) - 1; i >= 0 && len(calls) > len(core) && ctx.Err() == nil; i-- {
 		fewer := slices.Delete(slices.Clone(calls), i, i+1)
-		holds, err := decide.Holds(ctx, only(t.m, fewer).For(t.c, fewer), t.c)
+		holds, err := decide.Holds(ctx, t.m.Only(fewer).For(t.c, fewer), t.c)
 		if err == nil && !holds {
 			calls = fewer
 		}

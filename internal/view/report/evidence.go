@@ -135,8 +135,14 @@ func smallWitness(m *model.History, w *proofs.Witness) (lines []string) {
 // visibility words the edges of a witness, to which the definition adds its own.
 func visibility(m *model.History, w *proofs.Witness) string {
 	var edges []string
-	for _, edge := range w.Causal[:min(len(w.Causal), smallHistory)] {
-		edges = append(edges, m.Name(edge.From)+"→"+m.Name(edge.To))
+	more := ""
+	for _, edge := range w.Causal {
+		if text := m.Name(edge.From) + "→" + m.Name(edge.To); len(edges) == smallHistory {
+			more = " …"
+			break
+		} else if !slices.Contains(edges, text) { // several calls of a transaction may have it
+			edges = append(edges, text)
+		}
 	}
 	relation := "visibility: what the definition demands"
 	switch d := w.Criterion.Definition(); {
@@ -148,7 +154,7 @@ func visibility(m *model.History, w *proofs.Witness) string {
 		relation = "visibility: program order"
 	}
 	if len(edges) > 0 {
-		relation += " and " + strings.Join(edges, " ") + strings.Repeat(" …", min(len(w.Causal)-len(edges), 1))
+		relation += " and " + strings.Join(edges, " ") + more
 	}
 	return relation
 }

@@ -1,0 +1,45 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/ccverify/ccverify/internal/fixture"
+)
+
+// Several engines work on each of these, and the tests that run beside this one keep the machine busy.
+func TestSameBytesOnOneCoreOrMany(t *testing.T) {
+	t.Parallel()
+	for name, args := range map[string][]string{
+		"registers": {"--adt", "memory", "--keys", "3", "--values", "4", "--events", "300", "--algorithm", "cc"},
+		"counter":   {"--adt", "counter", "--events", "300", "--partitions", "1"},
+		"queue":     {"--adt", "queue", "--events", "50", "--algorithm", "cc"},
+		"set":       {"--adt", "set", "--values", "5", "--events", "120", "--partitions", "1"},
+		"etcd":      nil,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir, file, first := t.TempDir(), fixture.Root("testdata", "partition.edn"), ""
+			if args != nil {
+				file = filepath.Join(dir, "run.json")
+				fixture.Must(t, os.WriteFile(file, output(t, append([]string{"simulate"}, args...)...), 0o600))
+			}
+			for _, cores := range []string{"1", "2", "8"} {
+				cmd := exec.CommandContext(t.Context(), "ccverify", "--timeout", "10m", "--certificate", filepath.Join(dir, "cert"), file)
+				cmd.Env = append(os.Environ(), "GOMAXPROCS="+cores)
+				text, err := cmd.Output()
+				fixture.Must(t, err)
+				got := string(text) + contents(t, filepath.Join(dir, "cert"))
+				if first == "" {
+					first = got
+				}
+				if got != first || !strings.Contains(got, "violated") {
+					t.Fatalf("on %s cores:\n%s\nand on one:\n%s", cores, got, first)
+				}
+			}
+		})
+	}
+}
