@@ -14,7 +14,7 @@ import (
 func TestSameBytesOnOneCoreOrMany(t *testing.T) {
 	t.Parallel()
 	for name, args := range map[string][]string{
-		"registers": {"--adt", "memory", "--keys", "3", "--values", "4", "--events", "300", "--algorithm", "cc"},
+		"registers": {"--adt", "memory", "--keys", "3", "--values", "4", "--events", "300", "--algorithm", "cc", "--partitions", "1"},
 		"counter":   {"--adt", "counter", "--events", "300", "--partitions", "1"},
 		"queue":     {"--adt", "queue", "--events", "50", "--algorithm", "cc"},
 		"set":       {"--adt", "set", "--values", "5", "--events", "120", "--partitions", "1"},

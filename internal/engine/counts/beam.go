@@ -121,7 +121,7 @@ const (
 )
 
 // perLane is the work of one choice, for each lane.
-const perLane = 45 * time.Nanosecond
+const perLane = 100 * time.Nanosecond
 
 func (b *beam) start() *hypothesis {
 	return &hypothesis{lanes: slices.Repeat([]*reading{{read: model.None}}, b.m.Lanes)}

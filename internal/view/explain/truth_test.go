@@ -120,7 +120,8 @@ func compareWithWitness(t *testing.T, m *model.History, c criterion.Criterion, o
 	t.Helper()
 	w, err := fixture.Checker(m.Showing(outputs)).Search(t.Context(), c, 0)
 	fixture.Must(t, err)
-	if d := c.Definition(); w == nil || d.Text() == "" || d.Uses(criterion.RT) && m.HasForever() { // the checker gives no one visibility for these
+	if d := c.Definition(); w == nil || d.Order() != criterion.Shared && d.Order() != criterion.Each || d.OnlyForever() || d.AsRecorded() ||
+		d.Uses(criterion.RT) && m.HasForever() { // the checker gives no one visibility for these
 		return 0, w != nil
 	}
 	sees, err := fixture.Checker(m).Visibility(t.Context(), w)
