@@ -10,7 +10,7 @@ import (
 // operations whose times touch are concurrent.
 type Operation struct {
 	// ClientId counts from 0. Only pictures and sequential consistency use it.
-	ClientId int //nolint:revive,staticcheck // Porcupine's spelling
+	ClientId int //nolint:revive // Porcupine's spelling
 	Input    any
 	Call     int64
 	Output   any
@@ -37,10 +37,10 @@ const (
 // Event is a call or a return, in a history whose order stands for time. Value is the input or the
 // output, and the two events of an operation have the same Id.
 type Event struct {
-	ClientId int //nolint:revive,staticcheck // Porcupine's spelling
+	ClientId int //nolint:revive // Porcupine's spelling
 	Kind     EventKind
 	Value    any
-	Id       int //nolint:revive,staticcheck // Porcupine's spelling
+	Id       int //nolint:revive // Porcupine's spelling
 	// Metadata on the return takes the place of that on the call.
 	Metadata any
 	// Unknown, on either event, is that of [Operation]. Such a call needs no return.

@@ -66,7 +66,7 @@ func partials[T int | Operation](li *LinearizationInfo, name func(*part, int32) 
 // Annotation is a remark on a stretch of time, such as a fault that a test injected. It is about Tag,
 // or about the client if that is empty. An End before Start makes it an instant.
 type Annotation struct {
-	ClientId    int //nolint:revive,staticcheck // Porcupine's spelling
+	ClientId    int //nolint:revive // Porcupine's spelling
 	Tag         string
 	Start       int64
 	End         int64

@@ -214,8 +214,11 @@ func shallowEqual(a, b any) bool {
 var seed = maphash.MakeSeed()
 
 func shallowHash(v any, otherwise uint64) (hash uint64) {
-	defer func() { _ = recover() }()
-	hash = otherwise
+	defer func() {
+		if recover() != nil {
+			hash = otherwise
+		}
+	}()
 	return maphash.Comparable(seed, v)
 }
 

@@ -224,11 +224,13 @@ func (d *decider) attempt(ctx context.Context, p engine.Problem, t *task) (o out
 	} else {
 		o.Finding, o.err = t.Run(ctx, listener)
 	}
-	if o.err == nil && o.Guess {
+	switch {
+	case o.err != nil:
+	case o.Guess:
 		o.Finding, o.err = checkGuess(ctx, p, o.of, o.Witness)
-	} else if o.err == nil && o.Witness != nil {
+	case o.Witness != nil:
 		o.err = checkWitness(ctx, p, o.of, o.Witness, o.method)
-	} else if o.err == nil && o.Refutation != nil {
+	case o.Refutation != nil:
 		o.err = checkRefutation(ctx, p, o.of, o.Refutation)
 	}
 	return o

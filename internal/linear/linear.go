@@ -16,11 +16,11 @@ import (
 	"slices"
 )
 
-// ID numbers a call, and State a state of the Machine.
-type (
-	ID    = int32
-	State = int32
-)
+// ID numbers a call.
+type ID = int32
+
+// State numbers a state of the Machine.
+type State = int32
 
 // None stands for no call, and Never is the End of a call that has none.
 const (

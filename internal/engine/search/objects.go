@@ -37,9 +37,9 @@ type object struct {
 // The objects take turns, so that a hard one cannot hide a plain violation on another.
 func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (_ finding.Finding, final bool, err error) {
 	objects := make([]object, len(m.Keys))
-	waiting := make([]*object, len(objects))
+	waiting := make([]*object, 0, len(objects))
 	for key, events := range m.ByKey(m.Where(func(*model.Event) bool { return true })) {
-		objects[key].events, waiting[key] = events, &objects[key]
+		objects[key].events, waiting = events, append(waiting, &objects[key])
 	}
 	for len(waiting) > 0 && ctx.Err() == nil {
 		round := waiting[:min(len(waiting), objectsInARound)]
