@@ -145,7 +145,7 @@ func (d *decider) check(ctx context.Context, p engine.Problem, criteria []criter
 		var finishing sync.WaitGroup
 		d.race(ctx, p, meanings, d.schedule(p, meanings), func(c criterion.Criterion, o outcome) []*task {
 			if o.err != nil || o.Witness != nil {
-				book.record(d.result(c, o))
+				book.record(resultOf(c, o))
 				return nil
 			}
 			return []*task{d.violation(ctx, p, c, o, meanings, &finishing, book)}

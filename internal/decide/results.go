@@ -13,8 +13,8 @@ import (
 	"github.com/ccverify/ccverify/proofs"
 )
 
-// result returns that for an outcome, but for the evidence of a violation. The error spoils every verdict.
-func (d *decider) result(c criterion.Criterion, o outcome) (*Result, error) {
+// resultOf returns that for an outcome, but for the evidence of a violation. The error spoils every verdict.
+func resultOf(c criterion.Criterion, o outcome) (*Result, error) {
 	switch {
 	case IsFatal(o.err):
 		return nil, o.err
@@ -34,7 +34,7 @@ func (d *decider) result(c criterion.Criterion, o outcome) (*Result, error) {
 // which is found beside the race, since nothing in the race depends on it.
 func (d *decider) violation(ctx context.Context, p engine.Problem, c criterion.Criterion, o outcome, wanted []criterion.Criterion, beside *sync.WaitGroup, book *resultBook) *task {
 	d.Progress(c.String() + " is violated; shrinking the core")
-	r, _ := d.result(c, o)
+	r, _ := resultOf(c, o)
 	impasse := func() error { return nil }
 	if o.of == c || isFigure(p) {
 		impasse = sync.OnceValue(func() error { return findImpasse(ctx, p, r, o.Core) })
@@ -65,7 +65,7 @@ func (d *decider) violation(ctx context.Context, p engine.Problem, c criterion.C
 				err = fmt.Errorf("%s finds it violated, but that is too large for the checker; --sat cadical may give a proof", o.method)
 			}
 			if err != nil {
-				book.record(d.result(c, outcome{err: err}))
+				book.record(resultOf(c, outcome{err: err}))
 			} else {
 				book.record(r, nil)
 			}

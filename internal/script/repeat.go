@@ -58,15 +58,14 @@ var errGrowth = errors.New("the script takes more than " + limit.Size(maxGrowth)
 // repeated returns the bytes that so many times a list or a string takes, or 0 for other operands.
 func repeated(items, times starlark.Value) float64 {
 	n, isInt := times.(starlark.Int)
+	if !isInt {
+		return 0
+	}
 	switch items.(type) {
 	case *starlark.List, starlark.Tuple:
-		if isInt {
-			return 16 * float64(starlark.Len(items)) * float64(n.Float())
-		}
+		return 16 * float64(starlark.Len(items)) * float64(n.Float())
 	case starlark.String, starlark.Bytes:
-		if isInt {
-			return float64(starlark.Len(items)) * float64(n.Float())
-		}
+		return float64(starlark.Len(items)) * float64(n.Float())
 	}
 	return 0
 }

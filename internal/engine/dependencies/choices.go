@@ -43,6 +43,13 @@ func (f *formula) choose(first, second, read int32) int32 {
 
 func (f *formula) holds(l literal) bool { return f.choices[l/2].value == (l%2 == 0) }
 
+func (f *formula) forSolver(l literal) solver.Lit {
+	if l%2 == 0 {
+		return f.choices[l/2].variable
+	}
+	return -f.choices[l/2].variable
+}
+
 // current returns the literal of a choice that holds.
 func (f *formula) current(c int32) literal {
 	if f.choices[c].value {
@@ -179,11 +186,10 @@ func (s *search) model() (solver.Model, error) {
 		for ; s.told < len(s.clauses); s.told++ {
 			var lits []solver.Lit
 			for _, l := range s.clauses[s.told] {
-				c := &s.choices[l/2]
-				if c.variable == 0 {
+				if c := &s.choices[l/2]; c.variable == 0 {
 					c.variable, s.mentioned = s.Var(), append(s.mentioned, l/2)
 				}
-				lits = append(lits, c.variable*solver.Lit(1-2*(l%2)))
+				lits = append(lits, s.forSolver(l))
 			}
 			s.Add(lits...)
 		}

@@ -57,7 +57,7 @@ func (s *search) neededLemmas() ([]int32, error) {
 			selector := f.Var()
 			clause := []solver.Lit{-selector}
 			for _, l := range s.restsOn(lemma) {
-				clause = append(clause, s.choices[l/2].variable*solver.Lit(2*(l%2)-1))
+				clause = append(clause, -s.forSolver(l))
 			}
 			f.Add(clause...)
 			selectors, lemmaOf[selector] = append(selectors, selector), lemma

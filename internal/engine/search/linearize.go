@@ -89,7 +89,7 @@ func (l *linearizer) close() {
 
 // begin sets up the search, unless what is known of the type settles the matter.
 func (l *linearizer) begin(ctx context.Context) (f found, err error) {
-	m, plain := l.m, l.d.Total() && !l.m.HasTransactions() // what is known of built-in types is for single calls in one order
+	m, plain := l.m, isPlain(l.m, l.d)
 	if plain {
 		m = anonymous(m)
 	}

@@ -37,6 +37,7 @@ type object struct {
 // The objects take turns, so that a hard one cannot hide a plain violation on another.
 func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (_ finding.Finding, final bool, err error) {
 	objects := make([]object, len(m.Keys))
+	defer closeAll(objects)
 	waiting := make([]*object, 0, len(objects))
 	for key, events := range m.ByKey(m.Where(func(*model.Event) bool { return true })) {
 		objects[key].events, waiting = events, append(waiting, &objects[key])
@@ -53,7 +54,6 @@ func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, bu
 		waiting = waiting[len(round):]
 		for _, o := range round {
 			if o.found.core != nil {
-				closeAll(objects)
 				return o.found.finding(m, c), true, nil
 			}
 			if _ = work.Spend(ctx, o.spent); o.search != nil { // the loop looks at the context
@@ -68,7 +68,6 @@ func eachObject(ctx context.Context, m *model.History, c criterion.Criterion, bu
 		}
 		err, all = cmp.Or(err, o.err), append(all, o.found)
 	}
-	closeAll(objects)
 	if err = cmp.Or(err, context.Cause(ctx)); err != nil {
 		return finding.Finding{}, false, err
 	}

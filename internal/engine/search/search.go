@@ -47,7 +47,7 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget *limit.Budget) (finding.Finding, error) {
 	d := c.Definition()
 	m, timed := m.Under(c), d.Uses(criterion.RT)
-	plain := d.Total() && !m.HasTransactions()
+	plain := isPlain(m, d)
 	if plain && (timed || m.Lanes == 1 && !m.HasForever()) {
 		if word, core := container.Decide(ctx, inTime(m, timed)); word != nil {
 			return finding.Finding{Witness: witness(m, c, found{word: word})}, nil
@@ -71,6 +71,11 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget
 		return finding.Finding{}, err
 	}
 	return f.finding(m, c), nil
+}
+
+// isPlain reports whether the question is one order of single calls, for which the built-in types have their shortcuts.
+func isPlain(m *model.History, d *criterion.Definition) bool {
+	return d.Total() && !m.HasTransactions()
 }
 
 // inTime returns m or, for a lone chain of events whose times do not count, m with times that only spell its order.

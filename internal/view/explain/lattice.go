@@ -3,7 +3,6 @@ package explain
 import (
 	"math/bits"
 	"strings"
-
 	"time"
 
 	"github.com/ccverify/ccverify/adt"

@@ -3,7 +3,6 @@ package explain
 import (
 	"fmt"
 	"slices"
-
 	"time"
 
 	"github.com/ccverify/ccverify/adt"

@@ -2,7 +2,6 @@ package explain
 
 import (
 	"slices"
-
 	"time"
 
 	"github.com/ccverify/ccverify/adt"
