@@ -19,7 +19,7 @@ var floors = [][]string{
 	{"internal/view/picture"},
 	{"internal/view/explain", "internal/view/timeline", "internal/research/outcomes", "internal/research/explore"},
 	{"internal/decide", "internal/research/synth", "internal/research/simulate"},
-	{"internal/engine/counts", "internal/engine/dependencies", "internal/engine/eliminate", "internal/engine/formula", "internal/engine/hints", "internal/engine/saturate", "internal/engine/search", "internal/engine/sweep", "internal/engine/walk"},
+	{"internal/engine/counts", "internal/engine/dependencies", "internal/engine/formula", "internal/engine/hints", "internal/engine/saturate", "internal/engine/search", "internal/engine/sweep", "internal/engine/walk"},
 	{"internal/engine/container", "internal/engine/sources"},
 	{"internal/engine"},
 	{"encode", "internal/view/anomaly", "internal/fixture", "replica"},

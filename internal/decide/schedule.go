@@ -10,7 +10,6 @@ import (
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/engine/counts"
 	"github.com/ccverify/ccverify/internal/engine/dependencies"
-	"github.com/ccverify/ccverify/internal/engine/eliminate"
 	"github.com/ccverify/ccverify/internal/engine/formula"
 	"github.com/ccverify/ccverify/internal/engine/hints"
 	"github.com/ccverify/ccverify/internal/engine/saturate"
@@ -23,7 +22,7 @@ import (
 )
 
 // engines lists them all. Among offers of one cost, those of an earlier engine go first.
-var engines = []engine.Engine{hints.Offers, search.Offers, saturate.Offers, dependencies.Offers, counts.Offers, eliminate.Offers, walk.Offers, sweep.Offers, formula.Offers}
+var engines = []engine.Engine{hints.Offers, search.Offers, saturate.Offers, dependencies.Offers, counts.Offers, walk.Offers, sweep.Offers, formula.Offers}
 
 // Up to figureEvents, each criterion first gets its own formula and so its own witness, which is
 // what a reader of a figure wants. That takes milliseconds on the built-in types. The other engines

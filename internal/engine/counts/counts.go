@@ -12,7 +12,6 @@ package counts
 
 import (
 	"context"
-	"slices"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
@@ -36,14 +35,12 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 	if p.Builtin.Family != builtin.Counter || !fits(p.History) {
 		return nil
 	}
-	for _, c := range []criterion.Criterion{criterion.WCC, criterion.PC, criterion.SUC} {
-		if slices.Contains(criteria, c) {
-			run := func(context.Context, engine.Listener) (finding.Finding, error) { return OutOfBounds(p.History) }
-			offers = append(offers, engine.Offer{Criterion: c, Method: "bounds", Cost: engine.Linear, Only: criterion.Violated, StandsIn: true, Run: run})
-		}
+	for _, c := range engine.Weakest(engine.Among(criteria, keepsWhatItSaw, criterion.Each, criterion.EachProcess, criterion.Shared)) {
+		run := func(context.Context, engine.Listener) (finding.Finding, error) { return OutOfBounds(p.History) }
+		offers = append(offers, engine.Offer{Criterion: c, Method: "bounds", Cost: engine.Linear, Only: criterion.Violated, StandsIn: true, Run: run})
 	}
-	for _, c := range []criterion.Criterion{criterion.CCv, criterion.CC} {
-		if slices.Contains(criteria, c) && p.Lanes <= mostLanes {
+	for _, c := range engine.Among(criteria, (*criterion.Definition).IsCausal, criterion.Shared, criterion.EachPast) {
+		if p.Lanes <= mostLanes {
 			run := func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
 				return Witness(ctx, p.History, c)
 			}
@@ -51,6 +48,11 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		}
 	}
 	return offers
+}
+
+// keepsWhatItSaw reports whether a read sees all that the earlier events of its process were, and saw.
+func keepsWhatItSaw(d *criterion.Definition) bool {
+	return d.Order() == criterion.EachProcess || d.Sessions() && !d.OnlyForever() && d.Entails("po | vis ; po")
 }
 
 // fits reports whether each process is a lane, and all sums are small integers.

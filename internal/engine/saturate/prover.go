@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/internal/finding"
-
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/proofs"
@@ -17,8 +16,10 @@ type prover struct {
 	adjacency
 	// feedback lets a forced edge rest on older ones, as it may within the view of one process.
 	feedback bool
-	steps    []proofs.Step
-	proved   map[hop]int
+	// candidates has, by read, the writes that may be its source. It is nil where values are distinct.
+	candidates []*candidates
+	steps      []proofs.Step
+	proved     map[hop]int
 }
 
 // hop is an edge of the graph, or the forced edge with the given index plus one.
@@ -45,6 +46,12 @@ func (p *prover) conclude(last proofs.Step) finding.Finding {
 	return finding.Refuted(append(p.steps, last))
 }
 
+// impossible refutes by a read that can have no source.
+func (p *prover) impossible(r id) finding.Finding {
+	p.resolve(r)
+	return p.conclude(proofs.Step{Rule: proofs.Impossible, From: model.None, To: model.None, Read: r})
+}
+
 // missed refutes by a write that is forced before a read which shows that it has not seen it.
 func (p *prover) missed(o other, r id) finding.Finding {
 	because := p.sees(r, o, int32(len(p.edges)))
@@ -54,7 +61,7 @@ func (p *prover) missed(o other, r id) finding.Finding {
 // sees proves that a write is among those that explain r, with only the first usable forced edges.
 func (p *prover) sees(r id, o other, usable int32) (numbers []int) {
 	if !p.direct {
-		return p.prove(p.path(o.write, p.m.First(r), usable))
+		return p.prove(p.path(o.write, p.m.First(r), usable, p.candidates != nil))
 	}
 	say := func(step proofs.Step) { numbers, p.steps = append(numbers, len(p.steps)), append(p.steps, step) }
 	switch {
@@ -94,7 +101,7 @@ func (p *prover) cycle(nodes []id) finding.Finding {
 			continue
 		}
 		all := int32(len(p.edges))
-		if hops := append(p.path(from, to, all), p.path(to, from, all)...); best == nil || p.cost(hops) < p.cost(best) {
+		if hops := append(p.path(from, to, all, false), p.path(to, from, all, false)...); best == nil || p.cost(hops) < p.cost(best) {
 			best = hops
 		}
 		tried++
@@ -116,8 +123,9 @@ func (p *prover) cost(hops []hop) (cost int) {
 }
 
 // path returns a way from one event to another with the fewest hops outside the program order,
-// using only the first usable forced edges. The caller knows that there is one.
-func (p *prover) path(from, to id, usable int32) []hop {
+// using only the first usable forced edges and, if causal is set, only those from a source to its read.
+// The caller knows that there is one.
+func (p *prover) path(from, to id, usable int32, causal bool) []hop {
 	onward := make([]hop, p.m.Len()+1) // the hop out of each node that has been reached
 	reached := order.Mark(p.m, []id{to})
 	var round []id
@@ -143,7 +151,7 @@ func (p *prover) path(from, to id, usable int32) []hop {
 		for _, e := range last {
 			oldest := map[id]int32{} // an older edge has a shorter proof
 			for i := p.first[e]; i > 0; i = p.next[i-1] {
-				if i <= usable {
+				if i <= usable && (!causal || p.edges[i-1].isReadFrom()) {
 					oldest[p.edges[i-1].From] = i
 				}
 			}
@@ -177,7 +185,7 @@ func (p *prover) prove(hops []hop) (numbers []int) {
 			continue
 		}
 		if _, done := p.proved[h]; !done {
-			if h.forced > 0 && p.edges[h.forced-1].read != h.To {
+			if h.forced > 0 {
 				step = p.forcedStep(h)
 			} else if step.Rule == proofs.ReadFrom {
 				step.Read = p.reader(h.From, h.To)
@@ -196,7 +204,10 @@ func (p *prover) forcedStep(h hop) proofs.Step {
 	if r == model.None {
 		return proofs.Step{Rule: proofs.RealTime, Read: r}
 	}
-	if p.returns(r, h.From) {
+	if p.resolve(r); f.isReadFrom() {
+		return proofs.Step{Rule: proofs.ReadFrom, Read: r}
+	}
+	if p.candidates == nil && p.returns(r, h.From) {
 		return proofs.Step{Rule: proofs.Listed, Read: r}
 	}
 	var usable int32

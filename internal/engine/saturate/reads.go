@@ -22,6 +22,8 @@ type forced struct {
 	via id
 }
 
+func (f forced) isReadFrom() bool { return f.read == f.To }
+
 // other is a write that a read has seen and does not return.
 type other struct{ write, via id }
 

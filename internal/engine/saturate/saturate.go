@@ -8,6 +8,8 @@
 //
 // In w(1) r/2 | w(2) r/1, r/2 has seen w(1), so w(1) precedes w(2); and r/1 forces the opposite.
 // One arbitration cannot have both, so ccv is violated. An order for each read can, so wcc holds.
+//
+// Where a register gets a value twice, the same orderings first rule out sources; see repeats.go.
 package saturate
 
 import (
@@ -17,11 +19,11 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/engine/sources"
 	"github.com/ccverify/ccverify/internal/finding"
-
-	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
@@ -30,9 +32,15 @@ import (
 
 type id = model.ID
 
-// Criteria lists what Decide takes, each before those that it may settle.
-var Criteria = []criterion.Criterion{
-	criterion.CCv, criterion.WCC, criterion.CC, criterion.CM, criterion.PC, criterion.SUC, criterion.RA, criterion.RYW, criterion.MR,
+// Criteria returns those among some criteria that Decide takes, each before those that it may settle.
+func Criteria(among []criterion.Criterion) []criterion.Criterion {
+	return engine.Among(among, takes, criterion.Shared, criterion.Each, criterion.EachPast, criterion.EachProcess)
+}
+
+// takes reports whether the reads force a least visibility.
+func takes(d *criterion.Definition) bool {
+	direct := d.Sessions() && len(d.Contains()) > 0 && d.AsksOnly("po", "vis ; po")
+	return d.Order() == criterion.EachProcess || (d.IsCausal() || direct) && !d.OnlyForever()
 }
 
 // Offers is an engine.Engine.
@@ -40,39 +48,37 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 	if !p.Builtin.NamesSources {
 		return nil
 	}
-	for _, c := range Criteria {
+	for _, c := range slices.Concat(Criteria(criteria), slices.DeleteFunc(slices.Clone(criteria), func(c criterion.Criterion) bool { return timely(c) == "" })) {
 		d := c.Definition()
-		perProcess := d.Order() == criterion.EachProcess || d.Order() == criterion.EachPast
-		if !slices.Contains(criteria, c) || perProcess && p.HasTransactions() {
-			continue
-		}
-		offer := engine.Offer{Criterion: c, Method: "saturation", Cost: engine.Linear, Refutes: true, StandsIn: c == criterion.CCv || c == criterion.CC}
-		if d.Order() == criterion.Each && p.HasTransactions() {
+		offer := engine.Offer{Criterion: c, Method: "saturation", Cost: engine.Linear, Refutes: true, StandsIn: engine.SettlesMany(d)}
+		if p.HasTransactions() && d.Order() == criterion.Each {
 			offer.Only = criterion.Violated
+		} else if p.HasTransactions() && d.Order() != criterion.Shared {
+			continue
 		}
 		offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
 			return Decide(ctx, p.History, c, p.Budget)
 		}
 		offers = append(offers, offer)
 	}
-	for _, c := range criteria {
-		if timely(c) != "" {
-			run := func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
-				return Decide(ctx, p.History, c, p.Budget)
-			}
-			offers = append(offers, engine.Offer{Criterion: c, Method: "saturation", Cost: engine.Linear, Refutes: true, Run: run})
-		}
+	for _, c := range engine.Among(criteria, (*criterion.Definition).OnlyForever, criterion.Shared) {
+		offers = append(offers, engine.Offer{Criterion: c, Method: "saturation", Cost: engine.Linear, Only: criterion.Violated, Refutes: true, Run: finalReads(p, c)})
 	}
-	if slices.Contains(criteria, criterion.UC) {
-		offers = append(offers, engine.Offer{Criterion: criterion.UC, Method: "saturation", Cost: engine.Linear, Only: criterion.Violated, Refutes: true, Run: finalReads(p)})
+	for _, c := range engine.Among(criteria, (*criterion.Definition).IsCausal, criterion.Each, criterion.Shared) {
+		run := func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
+			return Eliminate(ctx, p.History, c, p.Budget)
+		}
+		if p.Builtin.Family == builtin.Memory && !p.HasTransactions() {
+			offers = append(offers, engine.Offer{Criterion: c, Method: "eliminate", Cost: engine.Guess, Only: criterion.Violated, StandsIn: true, Refutes: true, Run: run})
+		}
 	}
 	return offers
 }
 
 // finalReads refutes uc, which is sc on the outputs that repeat forever and so asks ccv of those.
-func finalReads(p engine.Problem) func(context.Context, engine.Listener) (finding.Finding, error) {
+func finalReads(p engine.Problem, c criterion.Criterion) func(context.Context, engine.Listener) (finding.Finding, error) {
 	return func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
-		found, err := Decide(ctx, p.Showing(p.Counted(criterion.UC)), criterion.CCv, p.Budget)
+		found, err := Decide(ctx, p.Showing(p.Counted(c)), criterion.CCv, p.Budget)
 		if found.Witness != nil {
 			return finding.Finding{}, engine.ErrDeclined
 		}
@@ -108,7 +114,7 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget
 	causal := cmp.Or(timely(c), c)
 	d := causal.Definition()
 	s := &saturation{c: c, timed: causal != c, ctx: ctx, budget: budget, m: m, d: d, direct: len(d.Contains()) > 0 && !d.Entails("vis ; vis")}
-	if !slices.Contains(Criteria, causal) || s.direct && forks(m) {
+	if Criteria([]criterion.Criterion{causal}) == nil || s.direct && forks(m) {
 		return finding.Finding{}, engine.ErrDeclined
 	}
 	var err error
@@ -116,7 +122,7 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget
 		return finding.Finding{}, err
 	}
 	if s.Impossible != model.None {
-		return s.prover(nil).conclude(proofs.Step{Rule: proofs.Impossible, From: model.None, To: model.None, Read: s.Impossible}), nil
+		return s.prover(nil).impossible(s.Impossible), nil
 	}
 	w := &proofs.Witness{Criterion: c}
 	err = s.decide(w)

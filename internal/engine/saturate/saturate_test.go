@@ -22,16 +22,31 @@ import (
 	"github.com/ccverify/ccverify/proofs"
 )
 
+// unnamed returns the definitions that the engine takes, and that no built-in criterion has.
+func unnamed(t *testing.T) (own []criterion.Criterion) {
+	t.Helper()
+	for _, text := range []string{"order: shared\nvis ; po <= vis", "order: each\npo | vis ; po <= vis"} {
+		c, err := criterion.Define("own", text)
+		fixture.Must(t, err)
+		own = append(own, c)
+	}
+	if len(saturate.Criteria(own)) != len(own) {
+		t.Fatalf("the engine takes only %v", saturate.Criteria(own))
+	}
+	return own
+}
+
 // eachFinding saturates random histories of every type that the engine takes.
 func eachFinding(t *testing.T, shape fixture.Shape, count int, test func(*testing.T, *model.History, criterion.Criterion, finding.Finding)) {
 	t.Helper()
+	criteria := saturate.Criteria(append(criterion.All(), unnamed(t)...))
 	for _, name := range []string{"memory", "window:2", "window:3", "log", "set"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			shape, verdicts := shape, map[bool]int{}
 			shape.Type, shape.Distinct = builtin.Must(name), true
 			shape.Each(t, count, func(m *model.History) {
-				for _, c := range saturate.Criteria {
+				for _, c := range criteria {
 					if m.Applies(c) == nil && (!m.HasTransactions() || c != criterion.CC && c != criterion.PC) {
 						found, err := saturate.Decide(t.Context(), m, c, nil)
 						if errors.Is(err, engine.ErrDeclined) && (c.Definition().Version() > 1 || c == criterion.SUC || m.HasTransactions()) {

@@ -27,19 +27,27 @@ import (
 
 type id = model.ID
 
-// Criteria lists what Witness takes.
-var Criteria = []criterion.Criterion{criterion.CCv, criterion.CC, criterion.PC, criterion.WCC, criterion.SC}
+// Criteria returns those among some criteria that Witness takes. One linearization is the least likely to exist, and comes last.
+func Criteria(among []criterion.Criterion) []criterion.Criterion {
+	causal := func(d *criterion.Definition) bool {
+		return d.IsCausal() || len(d.Contains()) == 0 && d.Order() == criterion.EachProcess
+	}
+	sequential := func(d *criterion.Definition) bool {
+		return d.Total() && d.Sessions() && !d.Uses(criterion.RT) && !d.OnlyForever()
+	}
+	return append(engine.Among(among, causal, criterion.Shared, criterion.EachPast, criterion.Each, criterion.EachProcess), engine.Among(among, sequential, criterion.Shared)...)
+}
 
 // Offers is an engine.Engine, for single calls.
 func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.Offer) {
-	for _, c := range Criteria {
-		if !slices.Contains(criteria, c) || p.HasTransactions() || p.Builtin.Concurrent && !c.Definition().Total() {
+	for _, c := range Criteria(criteria) {
+		d := c.Definition()
+		if p.HasTransactions() || p.Builtin.Concurrent && !d.Total() {
 			continue
 		}
-		offer := engine.Offer{Criterion: c, Method: "sweep:" + p.Backend.Name, Cost: engine.Guess, Only: criterion.Holds}
-		offer.StandsIn = c == criterion.CCv || c == criterion.CC
-		offer.Weaker = []criterion.Criterion{criterion.WCC, criterion.PC} // they have the smallest formulas
-		if c == criterion.WCC {
+		offer := engine.Offer{Criterion: c, Method: "sweep:" + p.Backend.Name, Cost: engine.Guess, Only: criterion.Holds, StandsIn: engine.SettlesMany(d)}
+		offer.Weaker = engine.Weakest(Criteria(criteria)) // they have the smallest formulas
+		if d.Order() == criterion.Each {
 			offer.Cost = engine.DearGuess
 		}
 		offer.Run = engine.OnPart(p, c, func(ctx context.Context, part engine.Problem, l engine.Listener) (finding.Finding, error) {
@@ -69,7 +77,8 @@ var ErrNoGuess = fmt.Errorf("no guess gave a witness: %w", engine.ErrDeclined)
 // Witness searches for a witness of c. The history must be restricted to its outputs.
 func Witness(ctx context.Context, m *model.History, c criterion.Criterion, opts Options) (*proofs.Witness, error) {
 	var chains [][]id
-	if c == criterion.CC || c == criterion.PC {
+	kind := c.Definition().Order()
+	if kind == criterion.EachPast || kind == criterion.EachProcess {
 		var err error
 		chains, err = order.Chains(ctx, m, opts.Budget)
 		if err != nil {
@@ -77,9 +86,9 @@ func Witness(ctx context.Context, m *model.History, c criterion.Criterion, opts 
 		}
 	}
 	times, trusted := order.EstimateTimes(m)
-	if c == criterion.CC && len(slices.Concat(chains...)) > len(m.Outputs()) {
+	if kind == criterion.EachPast && len(slices.Concat(chains...)) > len(m.Outputs()) {
 		return nil, ErrNoGuess // processes that share an output have no timelines of their own
-	} else if c != criterion.PC {
+	} else if kind != criterion.EachProcess {
 		return newSweeper(m, c, chains, times, trusted, opts).run(ctx)
 	}
 	// A process's view is a witness of sc for the history with only its outputs shown.

@@ -31,15 +31,17 @@ import (
 
 type id = model.ID
 
-// Criteria lists what Witness takes.
-var Criteria = []criterion.Criterion{criterion.CCv, criterion.CC}
+// Criteria returns those among some criteria that Witness takes.
+func Criteria(among []criterion.Criterion) []criterion.Criterion {
+	return engine.Among(among, (*criterion.Definition).IsCausal, criterion.Shared, criterion.EachPast)
+}
 
 // Offers is an engine.Engine, for single calls.
 func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.Offer) {
-	for _, c := range Criteria {
-		if !slices.Contains(criteria, c) || p.HasTransactions() {
-			continue
-		}
+	if p.HasTransactions() {
+		return nil
+	}
+	for _, c := range Criteria(criteria) {
 		run := engine.OnPart(p, c, func(ctx context.Context, part engine.Problem, _ engine.Listener) (finding.Finding, error) {
 			w, err := Witness(ctx, part.History, c, p.Budget)
 			return finding.Finding{Witness: w}, err

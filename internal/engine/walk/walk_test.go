@@ -39,7 +39,7 @@ func witnessed(t *testing.T, m *model.History, c criterion.Criterion) bool {
 }
 
 func criteriaFor(m *model.History) []criterion.Criterion {
-	return slices.DeleteFunc(slices.Clone(walk.Criteria), func(c criterion.Criterion) bool { return m.Applies(c) != nil })
+	return walk.Criteria(fixture.Applicable(m))
 }
 
 func TestWalkFindsMostOfWhatTheReferenceDoes(t *testing.T) {
@@ -97,7 +97,7 @@ func simulated(t *testing.T, typ adt.Type, c criterion.Criterion, keys int) *mod
 func TestATypeWithNoEndOfStates(t *testing.T) {
 	account, err := types.Named(fixture.Root("examples", "types", "account.star"), nil)
 	fixture.Must(t, err)
-	for _, c := range walk.Criteria {
+	for _, c := range walk.Criteria(criterion.All()) {
 		for keys := 1; keys <= 3; keys++ {
 			if !witnessed(t, simulated(t, account, c, keys), c) {
 				t.Errorf("no witness of %s on %d keys", c, keys)

@@ -1,4 +1,4 @@
-package eliminate_test
+package saturate_test
 
 import (
 	"errors"
@@ -10,7 +10,7 @@ import (
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/engine"
-	"github.com/ccverify/ccverify/internal/engine/eliminate"
+	"github.com/ccverify/ccverify/internal/engine/saturate"
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
@@ -19,7 +19,7 @@ import (
 // refutation returns one that agrees with the reference, or nil.
 func refutation(t *testing.T, m *model.History, c criterion.Criterion) *proofs.Refutation {
 	t.Helper()
-	found, err := eliminate.Refute(t.Context(), m, c, nil)
+	found, err := saturate.Eliminate(t.Context(), m, c, nil)
 	if errors.Is(err, engine.ErrDeclined) {
 		return nil
 	}
@@ -58,10 +58,10 @@ func changed(t *testing.T, m *model.History, change func(int, *history.Event)) *
 	return model.Compile(h)
 }
 
-func TestRefutationsAgreeWithTheReference(t *testing.T) {
+func TestEliminationAgreesWithTheReference(t *testing.T) {
 	used := map[proofs.Rule]int{}
 	repeating(t, 3000, func(m *model.History) {
-		for _, c := range eliminate.Criteria {
+		for _, c := range []criterion.Criterion{criterion.WCC, criterion.CCv} {
 			if r := refutation(t, m, c); r != nil {
 				for _, step := range r.Steps {
 					used[step.Rule]++
