@@ -17,6 +17,8 @@ type Guess struct {
 	// An event sees each update more than Back earlier, and none more than Ahead later. Ahead ≤ Back.
 	Back, Ahead int32
 
+	// Heard, if set, gives times that stand for that of e in those two bounds, where e may be cut off from u.
+	Heard func(u, e id) (earliest, latest int32)
 	// Decided, if set, is the part of the causal order that is already chosen. It is transitive.
 	Decided func(a, b id) bool
 	// Earlier lists the updates that are already chosen to take effect: for ccv, in the order of its arbitration.
@@ -43,12 +45,17 @@ func (f *Formula) band(g *Guess) func(a, b id) bool {
 
 // sees returns the guess on whether output e sees update u, or 0 if it leaves that open.
 func (g *Guess) sees(u, e id) lit {
-	switch {
-	case g == nil:
+	if g == nil {
 		return 0
-	case g.farBefore(u, e) || g.applied(u, e):
+	}
+	earliest, latest := g.Time[e], g.Time[e]
+	if g.Heard != nil {
+		earliest, latest = g.Heard(u, e)
+	}
+	switch {
+	case g.Time[u]+g.Back < earliest || g.applied(u, e):
 		return yes
-	case g.Time[u] > g.Time[e]+g.Ahead:
+	case g.Time[u] > latest+g.Ahead:
 		return no
 	}
 	return 0

@@ -125,7 +125,7 @@ func (w *window) sorted(events, word []id) []id {
 // oldPrefix counts the leading updates that, by the guess, every open event sees.
 func (w *window) oldPrefix(next *point, updates []id) int {
 	for i, u := range updates {
-		if next.first == len(w.byTime) || w.times[u]+w.band.back >= w.times[w.byTime[next.first]] {
+		if next.first == len(w.byTime) || w.times[u]+w.band.back >= w.settled(w.times[w.byTime[next.first]]) {
 			return i
 		}
 	}

@@ -17,15 +17,16 @@ import (
 // sweeper is one pass over a history, for sc, wcc, ccv or cc.
 type sweeper struct {
 	Options
-	m       *model.History
-	c       criterion.Criterion
-	times   []int32
-	span    int32
-	trusted bool
-	byTime  []id
-	lanes   [][]id
-	chains  [][]id // for cc, the outputs of each process
-	lineOf  []int  // for each output, the timeline that explains it
+	*hearing // nil unless partitions are allowed for
+	m        *model.History
+	c        criterion.Criterion
+	times    []int32
+	span     int32
+	trusted  bool
+	byTime   []id
+	lanes    [][]id
+	chains   [][]id // for cc, the outputs of each process
+	lineOf   []int  // for each output, the timeline that explains it
 	// pasts holds ⌊e⌋ for the decided events. Going back leaves stale entries, which nothing reads.
 	pasts []cut
 }
@@ -64,6 +65,7 @@ func newSweeper(m *model.History, c criterion.Criterion, chains [][]id, times []
 		s.byTime, s.lanes[m.Events[e].Lane], s.span = append(s.byTime, e), append(s.lanes[m.Events[e].Lane], e), max(s.span, times[e])
 	}
 	slices.SortFunc(s.byTime, func(a, b id) int { return cmp.Compare(times[a], times[b]) })
+	s.listen()
 	for i, chain := range chains {
 		for _, e := range chain {
 			s.lineOf[e] = i

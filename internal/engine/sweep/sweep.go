@@ -4,6 +4,7 @@
 //
 // With a band of 8, event 100 must see the updates up to 91 and may see those up to 99, so a window
 // of a few dozen events has a small formula. This is bounded model checking with a sliding window.
+// On a counter the band also allows for partitions; see hearing.go.
 //
 // A guess can only lead to a witness, which is checked like any other. Failing proves nothing.
 package sweep

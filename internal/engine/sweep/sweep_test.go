@@ -20,8 +20,13 @@ import (
 // witnessed sweeps with the tiniest windows, and has any witness checked.
 func witnessed(t *testing.T, m *model.History, c criterion.Criterion) bool {
 	t.Helper()
+	return witnessedFrom(t, m, c, true)
+}
+
+func witnessedFrom(t *testing.T, m *model.History, c criterion.Criterion, tiny bool) bool {
+	t.Helper()
 	sub := m.Restrict(m.Outputs())
-	w, err := sweep.Witness(t.Context(), sub, c, sweep.Options{Backend: solver.Gini, Tiny: true, Progress: func(string) {}, Stuck: func([]model.ID) {}})
+	w, err := sweep.Witness(t.Context(), sub, c, sweep.Options{Backend: solver.Gini, Tiny: tiny, Progress: func(string) {}, Stuck: func([]model.ID) {}})
 	if errors.Is(err, sweep.ErrNoGuess) {
 		return false
 	}

@@ -58,6 +58,9 @@ func (w *window) guess() *encode.Guess {
 		Start:   func(e id) adt.Value { return w.state(timeline(e), w.m.Events[parent[e]].Key) },
 		Applied: func(u, e id) bool { return w.in(timeline(e).applied, parent[u]) },
 	}
+	if w.hearing != nil {
+		g.Heard = func(u, e id) (earliest, latest int32) { return w.heard(parent[e], w.m.Events[parent[u]].Lane) }
+	}
 	for _, e := range parent {
 		g.Time = append(g.Time, w.times[e])
 	}
