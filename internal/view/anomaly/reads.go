@@ -137,24 +137,9 @@ func (f *finder) tryAll(r id, writers []id) {
 	if len(writers) > mostWriters || f.m.Builtin.Concurrent && f.m.HasTransactions() {
 		return
 	}
-	always, ever, possible, failed := ^uint(0), uint(0), false, false
-	var extend func(q adt.Value, applied uint)
-	extend = func(q adt.Value, applied uint) {
-		out, err := Output(f.m, q, r)
-		failed = failed || err != nil
-		if out == f.m.Events[r].Out {
-			always, ever, possible = always&applied, ever|applied, true
-		}
-		for i, w := range writers {
-			if applied>>i&1 == 0 && !failed && f.ctx.Err() == nil {
-				next, err := Apply(f.m, q, w)
-				failed = err != nil
-				extend(next, applied|1<<i)
-			}
-		}
-	}
-	extend(f.m.Type.Initial(), 0)
-	if failed || !possible {
+	l := Lattice{Read: r, Updates: writers}
+	always, ever, possible, _ := l.Explore(f.ctx, f.m)
+	if !possible {
 		return
 	}
 	f.seen[r] = nil
@@ -178,19 +163,6 @@ func updatesOf(m *model.History, txn id, object int32) (updates []id) {
 		}
 	}
 	return updates
-}
-
-// Apply returns the state of u's object after all of u's transaction.
-func Apply(m *model.History, q adt.Value, u id) (adt.Value, error) { return m.Fold(q, Updates(m, u)) }
-
-// Output returns what r returns if its transaction finds the object in the state q.
-func Output(m *model.History, q adt.Value, r id) (adt.Value, error) {
-	q, err := m.Fold(q, ownBefore(m, r))
-	if err != nil {
-		return q, err
-	}
-	_, out, err := m.Step(q, r)
-	return out, err
 }
 
 func ownBefore(m *model.History, r id) []id {
