@@ -68,9 +68,7 @@ func (t *teller) derive(core, calls []id) {
 func (t *deriver) forces(e id, earlier []id) {
 	if t.m.Builtin.Concurrent && !t.d.Total() {
 		t.merged(e)
-	} else if l := t.lattice(e); l != nil {
-		t.forcedBy(l)
-	} else {
+	} else if !t.tryAll(e) {
 		t.surroundings(e)
 	}
 	if t.m.Events[e].Forever && !t.endless(e) {

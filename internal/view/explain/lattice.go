@@ -9,12 +9,9 @@ import (
 	"github.com/ccverify/ccverify/internal/view/anomaly"
 )
 
-// lattice returns what the definition lets e see, or nil if its object has too many updates to try.
-func (t *deriver) lattice(e id) *anomaly.Lattice {
-	l := &anomaly.Lattice{Read: e, Updates: t.m.OnePerSource(t.updatesOf(e))}
-	if len(l.Updates) > anomaly.LatticeUpdates {
-		return nil
-	}
+// lattice returns what the definition lets e see, of some updates.
+func (t *deriver) lattice(e id, updates []id) *anomaly.Lattice {
+	l := &anomaly.Lattice{Read: e, Updates: updates}
 	ownOrder := t.d.Order() == criterion.EachProcess
 	l.Gaps = t.d.Sessions() && !ownOrder && !t.d.Entails("po ; vis") || t.timed && !t.d.Entails("rt ; vis")
 	for i, u := range l.Updates {
@@ -29,17 +26,21 @@ func (t *deriver) lattice(e id) *anomaly.Lattice {
 			l.Later |= 1 << i
 		}
 	}
-	if _, _, _, whole := l.Explore(t.ctx, t.m); !whole {
-		return nil
-	}
 	return l
 }
 
-// forcedBy words what an output must have seen, must not have, and in which order.
-func (t *deriver) forcedBy(l *anomaly.Lattice) {
-	always, ever, possible, _ := l.Explore(t.ctx, t.m)
-	if !possible {
-		t.Reasons = append(t.Reasons, "Nothing that "+t.subject(l.Read)+" can have seen gives its output.")
+// tryAll words what an output must have seen, must not have, and in which order. It reports whether the updates were few enough to try.
+func (t *deriver) tryAll(e id) bool {
+	updates := t.m.OnePerSource(t.updatesOf(e))
+	if len(updates) > anomaly.LatticeUpdates {
+		return false
+	}
+	l := t.lattice(e, updates)
+	always, ever, possible, whole := l.Explore(t.ctx, t.m)
+	if possible {
+		t.needs(l, always, ever)
+	} else if whole {
+		t.Reasons = append(t.Reasons, "Nothing that "+t.subject(e)+" can have seen gives its output.")
 		hiding := uint32(0)
 		if t.m.Builtin.Family == builtin.Memory { // there only the last writes matter
 			hiding = l.Past
@@ -47,8 +48,11 @@ func (t *deriver) forcedBy(l *anomaly.Lattice) {
 		if past := t.names(l, l.Past, hiding); past != "" {
 			t.Reasons = append(t.Reasons, "It comes after "+past+".")
 		}
-		return
 	}
+	return whole
+}
+
+func (t *deriver) needs(l *anomaly.Lattice, always, ever uint32) {
 	var needs []string
 	var unseen uint32
 	for i, u := range l.Updates {
