@@ -161,5 +161,5 @@ func losesUpdate(m *model.History, r *proofs.Refutation) bool {
 		return false
 	}
 	order, read := r.Steps[listed], r.Steps[missed].Read
-	return m.Together(order.To, read) && m.Events[order.Read].Key == m.Events[read].Key && len(ownBefore(m, read)) == 0
+	return m.Together(order.To, read) && m.Events[order.Read].Key == m.Events[read].Key && len(OwnBefore(m, read)) == 0
 }

@@ -38,12 +38,12 @@ func (f *finder) alone() (found []Anomaly) {
 
 // unwritten looks for a value in the output of r that no update of its object supplies.
 func (f *finder) unwritten(r id) Anomaly {
-	m, key, values := f.m, f.m.Events[r].Key, f.values(r)
-	i := slices.IndexFunc(values, func(v adt.Value) bool { return f.suppliers[key][v] == nil && !f.initial(v) })
+	values := f.values(r)
+	i := slices.IndexFunc(values, func(v adt.Value) bool { return f.Suppliers(r, v) == nil && !f.initial(v) })
 	if i < 0 {
 		return Anomaly{}
 	}
-	return Anomaly{Name: Unwritten, Reads: []id{r}, Value: values[i], Violates: everything}.orAborted(m, key)
+	return Anomaly{Name: Unwritten, Reads: []id{r}, Value: values[i], Violates: everything}.orAborted(f.m, f.m.Events[r].Key)
 }
 
 // orAborted looks for a failed write of the value that nobody wrote.
@@ -68,7 +68,7 @@ func (f *finder) duplicate(r id) Anomaly {
 	times := map[adt.Value]int{}
 	for _, v := range f.values(r) {
 		times[v]++
-		if writes := f.suppliers[f.m.Events[r].Key][v]; len(writes) > 0 && times[v] > len(writes) && !f.initial(v) {
+		if writes := f.Suppliers(r, v); len(writes) > 0 && times[v] > len(writes) && !f.initial(v) {
 			return Anomaly{Name: Duplicate, Reads: []id{r}, Writes: writes, Value: v, Violates: everything}
 		}
 	}
@@ -77,7 +77,7 @@ func (f *finder) duplicate(r id) Anomaly {
 
 // internal looks for a read that is at odds with the writes of its own transaction.
 func (f *finder) internal(r id) Anomaly {
-	own := ownBefore(f.m, r)
+	own := OwnBefore(f.m, r)
 	lacked := f.lackedBy(r, own)
 	if n := len(own); n > 0 && f.replaces(own[n-1]) && f.m.Op(r) == "r" && f.m.Events[own[n-1]].Args[0] != f.m.Events[r].Out {
 		lacked = own[n-1:]
@@ -86,7 +86,7 @@ func (f *finder) internal(r id) Anomaly {
 		return Anomaly{Name: OwnWriteMissed, Phenomenon: Internal, Reads: []id{r}, Writes: lacked[:1], Violates: everything}
 	}
 	for _, v := range f.values(r) {
-		if w := f.supplier(r, v); w > r && f.m.Together(w, r) {
+		if w := f.Supplier(r, v); w > r && f.m.Together(w, r) {
 			return Anomaly{Name: FutureRead, Phenomenon: Internal, Reads: []id{r}, Writes: []id{w}, Violates: everything}
 		}
 	}
@@ -128,7 +128,7 @@ func (f *finder) replaces(u id) bool {
 
 // intermediate looks for a read of a state that another transaction only passed through.
 func (f *finder) intermediate(r id) Anomaly {
-	for _, w := range f.shownBy(r) {
+	for _, w := range f.ShownBy(r) {
 		for _, later := range Updates(f.m, w) {
 			_, lacks := slices.BinarySearch(f.missed[r], later)
 			if later > w && (lacks || f.replaces(later)) {
@@ -142,11 +142,11 @@ func (f *finder) intermediate(r id) Anomaly {
 // unrepeated looks for an earlier call that asked what r does, with no update of their own between them.
 func (f *finder) unrepeated(r id) Anomaly {
 	for _, earlier := range f.reads {
-		if earlier < r && f.disagree(earlier, r) && len(ownBefore(f.m, earlier)) == len(ownBefore(f.m, r)) {
+		if earlier < r && f.disagree(earlier, r) && len(OwnBefore(f.m, earlier)) == len(OwnBefore(f.m, r)) {
 			return Anomaly{Name: NonRepeatable, Phenomenon: GSingle, Reads: []id{earlier, r}, Violates: atomic}
 		}
 		if earlier < r && f.leavesOwn(earlier, r) {
-			return Anomaly{Name: Inconsistent, Phenomenon: Internal, Reads: []id{earlier, r}, Writes: ownBefore(f.m, r), Violates: atomic}
+			return Anomaly{Name: Inconsistent, Phenomenon: Internal, Reads: []id{earlier, r}, Writes: OwnBefore(f.m, r), Violates: atomic}
 		}
 	}
 	return Anomaly{}
@@ -155,7 +155,7 @@ func (f *finder) unrepeated(r id) Anomaly {
 // leavesOwn reports whether r does not follow from the state that an earlier call has read, and their updates between.
 func (f *finder) leavesOwn(earlier, r id) bool {
 	m, state := f.m, f.m.Events[earlier].Out
-	between := ownBefore(m, r)[min(len(ownBefore(m, earlier)), len(ownBefore(m, r))):]
+	between := OwnBefore(m, r)[min(len(OwnBefore(m, earlier)), len(OwnBefore(m, r))):]
 	readsState := m.Builtin.Family != "" && m.Builtin.Family != builtin.List && !m.Builtin.Concurrent && m.Op(earlier) == "r"
 	if !readsState || m.Events[earlier].Key != m.Events[r].Key || len(between) == 0 || !m.Builtin.IsState(state) {
 		return false
@@ -185,7 +185,7 @@ func (f *finder) reordered(r id) Anomaly {
 		return Anomaly{}
 	}
 	last := map[int32]id{} // in each lane
-	for _, w := range f.shownBy(r) {
+	for _, w := range f.ShownBy(r) {
 		lane := f.m.Events[w].Lane
 		if listed, has := last[lane]; has && f.precedes(w, listed) {
 			name := MonotonicWrites

@@ -61,7 +61,7 @@ func (l *Lattice) Explore(ctx context.Context, m *model.History) (always, ever u
 
 // output returns what r returns if its transaction finds the object in the state q.
 func output(m *model.History, q adt.Value, r id) (adt.Value, error) {
-	q, err := m.Fold(q, ownBefore(m, r))
+	q, err := m.Fold(q, OwnBefore(m, r))
 	if err != nil {
 		return q, err
 	}

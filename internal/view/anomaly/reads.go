@@ -15,14 +15,13 @@ import (
 type finder struct {
 	ctx context.Context
 	c   criterion.Criterion
-	// m has only the core's outputs and the updates of their objects.
-	m, whole *model.History
-	program  *order.Pasts
-	timed    bool
+	// Index is of a history with only the core's outputs and the updates of their objects.
+	*Index
+	whole   *model.History
+	program *order.Pasts
+	timed   bool
 	// readers has the first call of each transaction among the reads.
 	reads, readers []id
-	updates        [][]id               // by object
-	suppliers      []map[adt.Value][]id // by object and value
 	// seen and missed list, for each read, updates of other transactions that it must have seen, and cannot have.
 	seen, missed map[id][]id
 }
@@ -35,91 +34,42 @@ func newFinder(ctx context.Context, whole, part *model.History, c criterion.Crit
 	if err != nil {
 		return nil, err
 	}
-	f := &finder{ctx: ctx, c: c, m: m, whole: whole, program: program, timed: c.Definition().Uses(criterion.RT), reads: m.Outputs(), updates: m.ByKey(m.Updates()), seen: map[id][]id{}, missed: map[id][]id{}}
-	for _, updates := range f.updates {
-		suppliers := map[adt.Value][]id{}
-		for _, u := range updates {
-			if v, ok := m.Builtin.Supplies(m.Input(u)); ok {
-				suppliers[v] = append(suppliers[v], u)
-			}
-		}
-		f.suppliers = append(f.suppliers, suppliers)
-	}
+	f := &finder{ctx: ctx, c: c, Index: NewIndex(m), whole: whole, program: program, timed: c.Definition().Uses(criterion.RT), reads: m.Outputs(), seen: map[id][]id{}, missed: map[id][]id{}}
 	for _, r := range m.OnePerSource(f.reads) {
 		f.readers = append(f.readers, m.First(r))
 	}
 	for _, r := range f.reads {
-		others := slices.DeleteFunc(slices.Clone(f.updates[m.Events[r].Key]), func(u id) bool { return m.Together(u, r) })
-		f.seen[r], f.missed[r] = f.shownBy(r), f.lackedBy(r, others)
-		if !m.Builtin.NamesSources || m.Op(r) != "r" {
+		others := f.Others(r)
+		f.seen[r], f.missed[r] = f.ShownBy(r), f.lackedBy(r, others)
+		if !ListsValues(m, r) {
 			f.tryAll(r, m.OnePerSource(others))
 		}
 	}
 	return f, context.Cause(ctx)
 }
 
-// values returns the stored values that the output of r shows.
-func (f *finder) values(r id) []adt.Value {
-	ev, b := &f.m.Events[r], f.m.Builtin
-	switch op := f.m.Op(r); {
-	case !b.Stores || op == "size":
-		return nil
-	case op == "cas" || op == "contains":
-		if ev.Out != adt.Bool(true) {
-			return nil
-		}
-		return ev.Args[:1]
-	case b.Family == builtin.Memory || op != "r" && ev.Out != adt.Value{}:
-		return []adt.Value{ev.Out}
-	}
-	values, _ := ev.Out.Items()
-	return values
-}
-
-func (f *finder) initial(v adt.Value) bool { return f.m.Builtin.K > 0 && v == f.m.Builtin.Init }
-
-// supplier returns the one update that can have given r the value, or None.
-func (f *finder) supplier(r id, v adt.Value) id {
-	suppliers := f.suppliers[f.m.Events[r].Key][v]
-	if len(suppliers) != 1 || f.initial(v) {
-		return model.None
-	}
-	return suppliers[0]
-}
-
 // source returns the one write of another transaction that r, on a register, can have read, or None.
 func (f *finder) source(r id) id {
-	values := f.values(r)
-	if f.m.Builtin.Family != builtin.Memory || len(values) == 0 {
+	if f.m.Builtin.Family != builtin.Memory {
 		return model.None
 	}
-	w := f.supplier(r, values[0])
-	if w == model.None || f.m.Together(w, r) {
-		return model.None
+	if shown := f.ShownBy(r); shown != nil {
+		return shown[0]
 	}
-	return w
-}
-
-func (f *finder) shownBy(r id) (seen []id) {
-	for _, v := range f.values(r) {
-		if w := f.supplier(r, v); w != model.None && !f.m.Together(w, r) {
-			seen = append(seen, w)
-		}
-	}
-	return seen
+	return model.None
 }
 
 // lackedBy returns those of the updates that the output of r would show if it had seen them.
 func (f *finder) lackedBy(r id, updates []id) (lacked []id) {
 	b, key := f.m.Builtin, f.m.Events[r].Key
-	if !b.NamesSources || f.m.Op(r) != "r" || slices.ContainsFunc(f.updates[key], func(u id) bool { return f.m.Op(u) == "remove" }) {
+	if !ListsValues(f.m, r) || slices.ContainsFunc(f.updates[key], func(u id) bool { return f.m.Op(u) == "remove" }) {
 		return nil
 	}
 	shown := map[adt.Value]bool{}
 	for _, v := range f.values(r) {
 		shown[v] = true
 	}
-	if b.K > 0 && (!shown[b.Init] || f.suppliers[key][b.Init] != nil) { // older writes may have dropped out
+	if b.K > 0 && (!shown[b.Init] || f.Suppliers(r, b.Init) != nil) { // older writes may have dropped out
 		return nil
 	}
 	for _, u := range updates {
@@ -151,22 +101,6 @@ func (f *finder) tryAll(r id, writers []id) {
 			f.missed[r] = append(f.missed[r], w)
 		}
 	}
-}
-
-// Updates returns the updates of e's object among the calls of its transaction.
-func Updates(m *model.History, e model.ID) []model.ID { return updatesOf(m, e, m.Events[e].Key) }
-
-func updatesOf(m *model.History, txn id, object int32) (updates []id) {
-	for u := m.First(txn); u <= m.Last(txn); u++ {
-		if m.Events[u].Update && m.Events[u].Key == object {
-			updates = append(updates, u)
-		}
-	}
-	return updates
-}
-
-func ownBefore(m *model.History, r id) []id {
-	return slices.DeleteFunc(Updates(m, r), func(u id) bool { return u >= r })
 }
 
 // disagree reports whether two queries ask the same, and get different answers.

@@ -19,9 +19,9 @@ func (f *finder) overwritten() []Anomaly {
 	if f.m.Builtin.Family != builtin.Memory || f.m.HasTransactions() || len(values) == 0 {
 		return nil
 	}
-	suppliers := slices.DeleteFunc(slices.Clone(f.suppliers[key][values[0]]), func(s id) bool { return s == r || f.endsBefore(r, s) })
+	suppliers := slices.DeleteFunc(slices.Clone(f.Suppliers(r, values[0])), func(s id) bool { return s == r || f.endsBefore(r, s) })
 	if len(suppliers) == 0 && !f.initial(values[0]) {
-		if later := f.suppliers[key][values[0]]; len(later) > 0 && !slices.Contains(later, r) {
+		if later := f.Suppliers(r, values[0]); len(later) > 0 && !slices.Contains(later, r) {
 			return []Anomaly{{Name: FutureRead, Reads: []id{r}, Writes: later[:1], Violates: []criterion.Criterion{criterion.StrongSI}}}
 		}
 		return nil

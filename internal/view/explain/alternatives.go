@@ -7,6 +7,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/anomaly"
 )
 
 // notes says, by their first calls, what some events of the core returned and could have returned.
@@ -18,8 +19,8 @@ func (t *teller) notes(r *decide.Result, told []id) map[id]string {
 		}
 		return notes
 	}
-	part := &deriver{teller: t, m: t.m.For(t.c, r.Core)}
-	part.core = part.m.Outputs()
+	m := t.m.For(t.c, r.Core)
+	part := &deriver{teller: t, Index: anomaly.NewIndex(m), m: m, core: m.Outputs()}
 	for i, e := range told {
 		notes[e] = "returned " + t.output(t.m.Events[e].Out)
 		if t.AsRecorded {
@@ -65,7 +66,7 @@ func (t *deriver) alternatives(e id) (outputs []string, all bool) {
 // candidates lists other outputs to try for e: after any of the updates if they are few, and else
 // those of the rest of the core, and after the updates that the file puts about before it.
 func (t *deriver) candidates(e id) (outputs []adt.Value, all bool) {
-	updates := t.updatesOf(e)
+	updates := t.Others(e)
 	note := func(q adt.Value) {
 		if _, out, err := t.m.Step(q, e); err == nil && out != t.m.Events[e].Out && !slices.Contains(outputs, out) {
 			outputs = append(outputs, out)

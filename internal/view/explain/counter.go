@@ -35,7 +35,7 @@ func (t *deriver) counter(earlier, e id) {
 	}
 	from := t.m.Type.Initial()
 	var sure, lowering, raising []id
-	for _, u := range t.updatesOf(e) {
+	for _, u := range t.Others(e) {
 		amount, small := t.m.Events[u].Args[0].Int()
 		switch {
 		case !small:
@@ -55,7 +55,7 @@ func (t *deriver) counter(earlier, e id) {
 		grounds = "From " + t.value(from) + ", with " + spell.Count(len(sure), "addition") + " that must come between the two and " +
 			spell.Count(len(lowering)+len(raising), "other") + " that may, it"
 	}
-	own := slices.DeleteFunc(anomaly.Updates(t.m, e), func(u id) bool { return u > e })
+	own := anomaly.OwnBefore(t.m, e)
 	least, errLeast := t.m.Fold(from, slices.Concat(sure, own, lowering))
 	most, errMost := t.m.Fold(from, slices.Concat(sure, own, raising))
 	if errLeast == nil && errMost == nil {

@@ -108,12 +108,9 @@ func (t *teller) why(e anomaly.Edge) string {
 	}
 }
 
-// listsValues reports whether r returns the values of the updates that it has seen.
-func (t *teller) listsValues(r id) bool { return t.m.Builtin.NamesSources && t.m.Op(r) == "r" }
-
 func (t *teller) shows(r, w id) string {
 	switch {
-	case !t.listsValues(r):
+	case !anomaly.ListsValues(t.m, r):
 		return fmt.Sprintf("%s is impossible unless it has seen %s", t.quote(r), t.quote(w))
 	case t.m.Builtin.Family == builtin.Memory:
 		return fmt.Sprintf("%s returns the value of %s", t.quote(r), t.quote(w))
@@ -126,7 +123,7 @@ func (t *teller) lacks(r, w id, since []anomaly.Edge) string {
 	switch {
 	case len(since) > 0:
 		return fmt.Sprintf("%s has a value of %s, and not that of the later %s (%s)", t.quote(r), t.the(since[0].From), t.quote(w), t.path(since))
-	case !t.listsValues(r):
+	case !anomaly.ListsValues(t.m, r):
 		return fmt.Sprintf("%s is impossible if it has seen %s of %s", t.quote(r), t.quote(w), t.the(w))
 	case t.m.Builtin.Family == builtin.Memory:
 		return fmt.Sprintf("%s returns the initial value, and not that of %s", t.quote(r), t.quote(w))

@@ -10,6 +10,7 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/anomaly"
 	"github.com/ccverify/ccverify/internal/work"
 )
 
@@ -17,6 +18,7 @@ import (
 // that part of the history. It uses only what the definition is known to demand.
 type deriver struct {
 	*teller
+	*anomaly.Index
 	m    *model.History
 	core []id
 	// program is nil if time ran out.
@@ -32,7 +34,7 @@ func (t *teller) part(calls []id) *deriver {
 	sorted, _ := g.Sort()
 	program, _ := g.Close(t.ctx, sorted, nil)
 	seesProgram := t.d.Entails("po") || t.d.Order() == criterion.EachProcess
-	return &deriver{teller: t, m: m, core: m.Outputs(), program: program, seesProgram: seesProgram, timed: t.d.Entails("rt")}
+	return &deriver{teller: t, Index: anomaly.NewIndex(m), m: m, core: m.Outputs(), program: program, seesProgram: seesProgram, timed: t.d.Entails("rt")}
 }
 
 // needed returns the calls of a core, less those that it is found to do without.
@@ -108,12 +110,6 @@ func (t *deriver) edge(from, to id) model.Edge {
 	return model.Edge{From: t.teller.m.First(t.m.Parent[from]), To: t.teller.m.First(t.m.Parent[to])}
 }
 
-// updatesOf returns the updates that other events make of e's object.
-func (t *deriver) updatesOf(e id) []id {
-	key := t.m.Events[e].Key
-	return slices.DeleteFunc(t.m.Where(func(u *model.Event) bool { return u.Update && u.Key == key }), func(u id) bool { return t.m.Together(u, e) })
-}
-
 // precedes reports whether a is before b in any order that explains an output.
 func (t *deriver) precedes(a, b id) bool { return t.program.Has(b, a) || t.reaches(a, b) }
 
@@ -152,7 +148,7 @@ func (t *deriver) latest(events []id) (last []id) {
 }
 
 func (t *deriver) ending(e id) string {
-	if certain := slices.DeleteFunc(t.updatesOf(e), func(u id) bool { return t.m.Events[u].Optional }); len(certain) > 0 {
+	if certain := slices.DeleteFunc(t.Others(e), func(u id) bool { return t.m.Events[u].Optional }); len(certain) > 0 {
 		return ", " + t.list(t.latest(certain)) + " included"
 	}
 	return ""
@@ -163,7 +159,7 @@ func (t *deriver) ending(e id) string {
 func (t *deriver) surroundings(e id) {
 	var past []id
 	concurrent := 0
-	for _, u := range t.updatesOf(e) {
+	for _, u := range t.Others(e) {
 		if t.precedes(e, u) {
 			continue
 		}

@@ -5,41 +5,27 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/view/anomaly"
 	"github.com/ccverify/ccverify/proofs"
 )
 
 // readFrom returns an edge to each read that counts from each update whose value it shows, if no other gives its object that value.
 // It leaves out what an earlier read of the lane showed, where that stays seen.
 func readFrom(m *model.History, d *criterion.Definition) (edges []model.Edge) {
-	type written struct {
-		key   int32
-		value adt.Value
-	}
 	if !m.Builtin.NamesSources || d.OnlyForever() {
 		return nil
 	}
-	writer, shownTo := map[written]id{}, map[[2]int32]bool{}
-	for _, u := range m.Updates() {
-		if v, supplies := m.Builtin.Supplies(m.Input(u)); supplies {
-			w := written{m.Events[u].Key, v}
-			if _, twice := writer[w]; twice || v == m.Builtin.Init && m.Builtin.K > 0 {
-				writer[w] = model.None
-			} else {
-				writer[w] = u
-			}
-		}
-	}
-	initial, _ := m.Type.Initial().Items()
+	index, shownTo := anomaly.NewIndex(m), map[[2]int32]bool{}
 	keeps := d.Sessions() && d.Entails("vis ; po")
 	for _, r := range m.Outputs() {
-		values, _, lists := m.Builtin.Sources(m.Input(r), m.Events[r].Out)
-		for i := 0; i < len(values) && lists; i++ {
-			u, found := writer[written{m.Events[r].Key, values[i]}]
-			if shown := [2]int32{u, m.Events[r].Lane}; found && u != model.None && !m.Together(u, r) && !shownTo[shown] && !slices.Contains(initial, values[i]) {
+		if !anomaly.ListsValues(m, r) {
+			continue
+		}
+		for _, u := range index.ShownBy(r) {
+			if shown := [2]int32{u, m.Events[r].Lane}; !shownTo[shown] {
 				if edges = append(edges, model.Edge{From: u, To: r}); keeps {
 					shownTo[shown] = true
 				}

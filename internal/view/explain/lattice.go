@@ -31,7 +31,7 @@ func (t *deriver) lattice(e id, updates []id) *anomaly.Lattice {
 
 // tryAll words what an output must have seen, must not have, and in which order. It reports whether the updates were few enough to try.
 func (t *deriver) tryAll(e id) bool {
-	updates := t.m.OnePerSource(t.updatesOf(e))
+	updates := t.m.OnePerSource(t.Others(e))
 	if len(updates) > anomaly.LatticeUpdates {
 		return false
 	}

@@ -3,7 +3,6 @@ package explain
 import (
 	"slices"
 
-	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
 )
@@ -17,22 +16,11 @@ func (t *deriver) merged(e id) {
 		return
 	}
 	const most = 3 // sentences of each kind
-	updates, adders := t.updatesOf(e), map[adt.Value][]id{}
-	var sources, gone []id
-	for _, u := range updates {
-		if _, adds, _ := t.m.Builtin.Effect(t.m.Input(u)); adds {
-			v := t.m.Events[u].Args[0]
-			adders[v] = append(adders[v], u)
-			if t.sees(e, u) && !slices.Contains(values, v) {
-				gone = append(gone, u)
-			}
-		}
-	}
-	for _, v := range values {
-		if len(adders[v]) == 1 {
-			sources = append(sources, adders[v][0])
-		}
-	}
+	updates, sources := t.Others(e), t.ShownBy(e)
+	gone := slices.DeleteFunc(slices.Clone(updates), func(u id) bool {
+		v, adds := t.m.Builtin.Supplies(t.m.Input(u))
+		return !adds || !t.sees(e, u) || slices.Contains(values, v)
+	})
 	for _, u := range sources[max(len(sources)-most, 0):] {
 		undoing := slices.DeleteFunc(t.cancelling(u, updates), func(later id) bool { return !t.program.Has(later, u) })
 		other := "no update that had seen that one and undoes it"

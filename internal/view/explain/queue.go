@@ -19,46 +19,41 @@ func (t *deriver) queue() bool {
 		slices.ContainsFunc(t.core, func(e id) bool { return t.m.Op(e) != "pop" || t.m.Events[e].Key != t.m.Events[t.core[0]].Key }) {
 		return false
 	}
-	pushes := map[adt.Value][]id{}
-	for _, u := range t.updatesOf(t.core[0]) {
-		if t.m.Op(u) == "push" {
-			pushes[t.m.Events[u].Args[0]] = append(pushes[t.m.Events[u].Args[0]], u)
-		}
-	}
-	if told := t.duplicated(pushes) || t.overtaken(pushes) || t.overlooked(pushes) || t.lost(pushes); !told {
+	if told := t.duplicated() || t.overtaken() || t.overlooked() || t.lost(); !told {
 		return false
 	}
 	for _, e := range t.core[:min(len(t.core), mostTold)] {
-		if push, sure := t.source(e, pushes); sure {
+		if push, sure := t.source(e); sure {
 			t.Seen = append(t.Seen, t.edge(push, e))
 		}
 	}
 	return true
 }
 
-func (t *deriver) duplicated(pushes map[adt.Value][]id) bool {
+func (t *deriver) duplicated() bool {
 	v := t.m.Events[t.core[0]].Out
-	if v == (adt.Value{}) || len(t.core) > mostTold || len(pushes[v]) == 0 || len(pushes[v]) >= len(t.core) ||
+	pushes := t.Suppliers(t.core[0], v)
+	if v == (adt.Value{}) || len(t.core) > mostTold || len(pushes) == 0 || len(pushes) >= len(t.core) ||
 		slices.ContainsFunc(t.core, func(e id) bool { return t.m.Events[e].Out != v }) {
 		return false
 	}
-	t.say("%s each took out %s, and only %s put it in.", t.list(t.core), t.value(v), t.list(pushes[v]))
+	t.say("%s each took out %s, and only %s put it in.", t.list(t.core), t.value(v), t.list(pushes))
 	return true
 }
 
 // source returns the one push that can have supplied what e returned.
-func (t *deriver) source(e id, pushes map[adt.Value][]id) (push id, sure bool) {
-	if v := t.m.Events[e].Out; v != (adt.Value{}) && len(pushes[v]) == 1 {
-		return pushes[v][0], true
+func (t *deriver) source(e id) (push id, sure bool) {
+	if pushes := t.ShownBy(e); pushes != nil {
+		return pushes[0], true
 	}
 	return 0, false
 }
 
-func (t *deriver) overtaken(pushes map[adt.Value][]id) bool {
+func (t *deriver) overtaken() bool {
 	for i := 0; i < 2 && len(t.core) == 2; i++ {
 		first, second := t.core[i], t.core[1-i]
-		own, sureOwn := t.source(first, pushes)
-		other, sureOther := t.source(second, pushes)
+		own, sureOwn := t.source(first)
+		other, sureOther := t.source(second)
 		switch {
 		case !sureOwn || !sureOther || !t.precedes(first, second):
 		case t.lifo() && t.precedes(own, other) && t.precedes(other, first):
@@ -77,15 +72,15 @@ func (t *deriver) overtaken(pushes map[adt.Value][]id) bool {
 func (t *deriver) lifo() bool { return t.m.Builtin.Family == builtin.Stack }
 
 // foundEmpty reports whether e shows that there was nothing to take.
-func (t *deriver) foundEmpty(e id, pushes map[adt.Value][]id) bool {
-	return t.m.Events[e].Out == (adt.Value{}) && pushes[adt.Value{}] == nil
+func (t *deriver) foundEmpty(e id) bool {
+	return t.m.Events[e].Out == (adt.Value{}) && t.Suppliers(e, adt.Value{}) == nil
 }
 
 // overlooked looks for an empty pop between the push and the pop of an element.
-func (t *deriver) overlooked(pushes map[adt.Value][]id) bool {
+func (t *deriver) overlooked() bool {
 	for i := 0; i < 2 && len(t.core) == 2; i++ {
 		e, pop := t.core[i], t.core[1-i]
-		if push, sure := t.source(pop, pushes); sure && t.foundEmpty(e, pushes) && t.precedes(push, e) && t.precedes(e, pop) {
+		if push, sure := t.source(pop); sure && t.foundEmpty(e) && t.precedes(push, e) && t.precedes(e, pop) {
 			t.say("%s found the %s empty, and yet %s put in %s before that, and %s took it out only later.",
 				t.the(e), t.m.Builtin.Family, t.the(push), t.value(t.m.Events[pop].Out), t.the(pop))
 			return true
@@ -96,7 +91,7 @@ func (t *deriver) overlooked(pushes map[adt.Value][]id) bool {
 
 // lost looks for a pop that has more elements in its way, which no pop of the whole history
 // returns, than there are pops of unknown output to have taken them.
-func (t *deriver) lost(pushes map[adt.Value][]id) bool {
+func (t *deriver) lost() bool {
 	whole, key := t.teller.m, t.m.Keys[t.m.Events[t.core[0]].Key]
 	returned := map[adt.Value]bool{}
 	for _, e := range whole.Outputs() {
@@ -105,7 +100,7 @@ func (t *deriver) lost(pushes map[adt.Value][]id) bool {
 		}
 	}
 	var unread, unknown []id
-	for _, u := range t.updatesOf(t.core[0]) {
+	for _, u := range t.Others(t.core[0]) {
 		switch ev, op := &t.m.Events[u], t.m.Op(u); {
 		case op == "push" && !ev.Optional && !returned[ev.Args[0]]:
 			unread = append(unread, u)
@@ -117,8 +112,8 @@ func (t *deriver) lost(pushes map[adt.Value][]id) bool {
 		if work.Spend(t.ctx, time.Duration(t.m.Len())*50*time.Nanosecond) != nil {
 			break
 		}
-		since, sure := t.source(e, pushes)
-		if t.foundEmpty(e, pushes) {
+		since, sure := t.source(e)
+		if t.foundEmpty(e) {
 			since = e
 		} else if !sure {
 			continue
