@@ -10,31 +10,30 @@ import (
 	"github.com/ccverify/ccverify/internal/view/anomaly"
 )
 
-// notes says, by their first calls, what some events of the core returned and could have returned.
-func (t *teller) notes(r *decide.Result, told []id) map[id]string {
-	notes := map[id]string{}
+// annotate notes what some events of the core returned and could have returned.
+func (t *teller) annotate(r *decide.Result, told []id) {
+	for _, e := range told {
+		t.mention(e).Note = "in the core"
+	}
 	if t.m.HasTransactions() || !t.m.HasFormula() || r.Impasse != nil { // their labels have the outputs
-		for _, e := range told {
-			notes[t.m.First(e)] = "in the core"
-		}
-		return notes
+		return
 	}
 	m := t.m.For(t.c, r.Core)
 	part := &deriver{teller: t, Index: anomaly.NewIndex(m), m: m, core: m.Outputs()}
 	for i, e := range told {
-		notes[e] = "returned " + t.output(t.m.Events[e].Out)
+		event := t.mention(e)
+		event.Note = "returned " + t.output(t.m.Events[e].Out)
 		if t.AsRecorded {
 			continue
 		}
 		switch others, all := part.alternatives(part.core[i]); {
 		case len(others) == 0:
 		case all:
-			notes[e] += "; could have returned " + spell.List(others, "or")
+			event.Note += "; could have returned " + spell.List(others, "or")
 		default:
-			notes[e] += "; could have returned, for example, " + spell.List(others, "or")
+			event.Note += "; could have returned, for example, " + spell.List(others, "or")
 		}
 	}
-	return notes
 }
 
 // alternatives returns outputs for e with which the core would hold, and whether those are all.
@@ -92,7 +91,7 @@ func (t *deriver) candidates(e id) (outputs []adt.Value, all bool) {
 		}
 		mended := slices.DeleteFunc(slices.Clone(updates), func(u id) bool {
 			v, _ := t.m.Builtin.Supplies(t.m.Input(u))
-			return !shown[v] && !t.named[t.m.Parent[u]]
+			return !shown[v] && t.named[t.m.Parent[u]] == nil
 		})
 		if q, err := t.m.Fold(t.m.Type.Initial(), mended); err == nil {
 			note(q)

@@ -14,11 +14,11 @@ import (
 
 // circle tells the cycle of an anomaly, with a line for each edge.
 func (t *teller) circle(a anomaly.Anomaly) {
-	for _, e := range a.Cycle {
-		for _, earlier := range e.Since {
-			t.sayEdge(earlier, t.why(earlier))
+	for _, step := range a.Cycle {
+		for _, e := range append(slices.Clip(step.Since), step) {
+			t.say("%s: %s.", t.path([]anomaly.Edge{e}), t.why(e))
+			t.draw(e)
 		}
-		t.sayEdge(e, t.why(e))
 	}
 	if len(a.Cycle) == 2 && len(misses(a.Cycle)) == 2 && t.m.Conflict(a.Cycle[0].From, a.Cycle[0].To) {
 		t.say("%s. Whichever does so first, the other has missed it: a cycle of one ww edge and one rw edge, which %s does not allow.", t.bothUpdate(a.Cycle[0]), t.c)
@@ -44,27 +44,13 @@ func isIn(m *model.History, cycle []anomaly.Edge, r *proofs.Refutation) bool {
 	})
 }
 
-func (t *teller) sayEdge(e anomaly.Edge, why string) {
-	t.say("%s: %s.", t.path([]anomaly.Edge{e}), why)
-	t.draw(e)
-}
-
 // draw notes an edge for pictures.
 func (t *teller) draw(e anomaly.Edge) {
-	if e.Kind == "" { // a contradiction
-		return
-	}
-	edge := model.Edge{From: t.m.First(e.From), To: t.m.First(e.To)}
-	switch e.Kind {
-	case anomaly.WR, anomaly.Forever:
-		t.Seen = append(t.Seen, edge)
-	case anomaly.WW, anomaly.Before:
-		t.Ordered = append(t.Ordered, edge)
-	case anomaly.RW:
-		if t.d.Total() { // there, to miss an update is to come before it
-			t.Ordered = append(t.Ordered, edge)
-		}
-	default:
+	switch {
+	case e.Kind == anomaly.WR || e.Kind == anomaly.Forever:
+		t.Seen = append(t.Seen, t.edge(e.From, e.To))
+	case e.Kind == anomaly.WW || e.Kind == anomaly.Before, e.Kind == anomaly.RW && t.d.Total(): // in one order, to miss an update is to come before it
+		t.Ordered = append(t.Ordered, t.edge(e.From, e.To))
 	}
 }
 
@@ -128,8 +114,9 @@ func (t *teller) lacks(r, w id, since []anomaly.Edge) string {
 	case t.m.Builtin.Family == builtin.Memory:
 		return fmt.Sprintf("%s returns the initial value, and not that of %s", t.quote(r), t.quote(w))
 	}
-	if v, _ := t.m.Builtin.Supplies(t.m.Input(w)); !slices.Contains(t.missing[t.m.First(r)], v) {
-		t.missing[t.m.First(r)] = append(t.missing[t.m.First(r)], v)
+	v, _ := t.m.Builtin.Supplies(t.m.Input(w))
+	if read := t.mention(r); !slices.Contains(read.Missing, v) {
+		read.Missing = append(read.Missing, v)
 	}
 	return fmt.Sprintf("%s lacks the value of %s", t.quote(r), t.quote(w))
 }

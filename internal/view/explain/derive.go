@@ -97,17 +97,11 @@ func (t *deriver) list(events []id) string {
 	return t.teller.list(t.m.Lift(events))
 }
 
-// subject names an output, which in a transaction takes its call.
-func (t *deriver) subject(e id) string {
-	if whole := t.m.Parent[e]; t.teller.m.First(whole) != t.teller.m.Last(whole) {
-		return t.quote(whole) + " of " + t.the(e)
-	}
-	return t.the(e)
-}
+func (t *deriver) subject(e id) string { return t.teller.subject(t.m.Parent[e]) }
 
 // edge returns an edge of the whole history.
 func (t *deriver) edge(from, to id) model.Edge {
-	return model.Edge{From: t.teller.m.First(t.m.Parent[from]), To: t.teller.m.First(t.m.Parent[to])}
+	return t.teller.edge(t.m.Parent[from], t.m.Parent[to])
 }
 
 // precedes reports whether a is before b in any order that explains an output.

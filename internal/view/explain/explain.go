@@ -73,11 +73,10 @@ type teller struct {
 	m   *model.History
 	c   criterion.Criterion
 	d   *criterion.Definition
-	// named has the first call of each event that the text names, and quoted the calls that matter.
-	named, quoted map[id]bool
-	// missing and extra are for Events, by their first calls.
-	missing, extra map[id][]adt.Value
-	faults         []nemesis.Fault
+	// named has each event that the text names, by its first call, and quoted the calls that matter.
+	named  map[id]*Event
+	quoted map[id]bool
+	faults []nemesis.Fault
 	Violation
 }
 
@@ -86,7 +85,7 @@ func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
 	ctx, allowed := work.Allow(ctx, allowance)
 	defer allowed.Stop()
 	m = m.Within(ctx)
-	t := &teller{ctx: ctx, m: m, c: r.Criterion, d: r.Criterion.Definition(), named: map[id]bool{}, quoted: map[id]bool{}, missing: map[id][]adt.Value{}, extra: map[id][]adt.Value{}}
+	t := &teller{ctx: ctx, m: m, c: r.Criterion, d: r.Criterion.Definition(), named: map[id]*Event{}, quoted: map[id]bool{}}
 	a := anomaly.Find(ctx, m, r.Criterion, r.Core, r.Refutation)
 	t.Name, t.Phenomenon, t.Summary, t.AsRecorded = a.Name, a.Phenomenon, t.summary(a, r.Core), t.d.AsRecorded()
 	if a.DeadEnd == nil && a.Name != "" {
@@ -132,17 +131,16 @@ func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
 	if r.ByVersion {
 		t.say("This rests on the version that the type declares.")
 	}
-	for _, e := range core {
-		t.named[m.First(e)] = true
-	}
-	notes := t.notes(r, core)
+	t.annotate(r, core)
 	for _, e := range slices.Sorted(maps.Keys(t.named)) {
+		event := t.named[e]
 		if r.Impasse != nil && e == r.Impasse.Event {
-			notes[e] = "the first call that cannot be explained"
+			event.Note = "the first call that cannot be explained"
 		} else if m.Events[e].Optional {
-			notes[e] = "its outcome is unknown" + t.ranInto(e)
+			event.Note = "its outcome is unknown" + t.ranInto(e)
 		}
-		t.Events = append(t.Events, Event{ID: e, Label: t.label(e), Note: notes[e], Missing: t.missing[e], Extra: t.extra[e]})
+		event.Label = t.label(e)
+		t.Events = append(t.Events, *event)
 	}
 	return &t.Violation
 }
@@ -183,9 +181,18 @@ func (t *teller) say(format string, args ...any) {
 	}
 }
 
+// mention puts the event of a call among the Events.
+func (t *teller) mention(e id) *Event {
+	first := t.m.First(e)
+	if t.named[first] == nil {
+		t.named[first] = &Event{ID: first}
+	}
+	return t.named[first]
+}
+
 // the names an event in a sentence, and notes that it matters.
 func (t *teller) the(e id) string {
-	t.named[t.m.First(e)] = true
+	t.mention(e)
 	return spell.Clip(t.m.Name(e))
 }
 
@@ -199,8 +206,22 @@ func (t *teller) list(events []id) string {
 
 // quote spells a call in a sentence, and notes that it matters.
 func (t *teller) quote(e id) string {
-	t.named[t.m.First(e)], t.quoted[e] = true, true
+	t.mention(e)
+	t.quoted[e] = true
 	return call(t.m, e)
+}
+
+// subject names an output, which in a transaction takes its call.
+func (t *teller) subject(e id) string {
+	if t.m.First(e) != t.m.Last(e) {
+		return t.quote(e) + " of " + t.the(e)
+	}
+	return t.the(e)
+}
+
+// edge joins the events of two calls.
+func (t *teller) edge(from, to id) model.Edge {
+	return model.Edge{From: t.m.First(from), To: t.m.First(to)}
 }
 
 // label spells an event, with … for the calls that a long transaction can do without.

@@ -49,7 +49,7 @@ func (t *teller) impasse(r *decide.Result) {
 		}
 	}
 	if len(at.States) == 0 {
-		t.the(at.Event)
+		t.mention(at.Event)
 		return
 	}
 	left := fmt.Sprintf("leave %s in %s", t.object(at.Event), spell.Count(len(at.States), "possible state"))

@@ -29,10 +29,7 @@ func Label(m *model.History, e id) string {
 
 // spellCalls spells some calls of e's transaction, with … where others are left out.
 func spellCalls(m *model.History, e id, calls []id) string {
-	total := 0
-	for range m.Source.Calls(int(m.Events[e].Source)) {
-		total++
-	}
+	total := m.Source.View(int(m.Events[e].Source)).Calls()
 	if total == 1 {
 		return call(m, e)
 	}

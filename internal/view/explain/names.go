@@ -25,10 +25,10 @@ func (t *teller) summary(a anomaly.Anomaly, core []id) string {
 	t.quote(r)
 	switch a.Name {
 	case anomaly.Unwritten:
-		t.extra[t.m.First(r)] = []adt.Value{a.Value}
+		t.mention(r).Extra = []adt.Value{a.Value}
 		return fmt.Sprintf("%s returned %s, which nothing wrote%s.", t.the(r), t.value(a.Value), t.to(r))
 	case anomaly.AbortedRead:
-		t.extra[t.m.First(r)] = []adt.Value{a.Value}
+		t.mention(r).Extra = []adt.Value{a.Value}
 		return fmt.Sprintf("%s returned %s, though every write of it%s failed, as %s did.", t.the(r), t.value(a.Value), t.to(r), t.failed(a.Failed))
 	case anomaly.Duplicate:
 		return fmt.Sprintf("%s shows %s more often than it was written, which is %s.", t.the(r), t.value(a.Value), spell.Count(len(a.Writes), "time"))

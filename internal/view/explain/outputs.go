@@ -58,7 +58,8 @@ func beyond(items, others []adt.Value) []adt.Value {
 func (t *teller) differs(call id, fitting adt.Value) {
 	items, isList := fitting.Items()
 	if actual, too := t.m.Events[call].Out.Items(); isList && too {
-		t.missing[t.m.First(call)], t.extra[t.m.First(call)] = beyond(items, actual), beyond(actual, items)
+		event := t.mention(call)
+		event.Missing, event.Extra = beyond(items, actual), beyond(actual, items)
 	}
 }
 

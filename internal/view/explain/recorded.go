@@ -62,21 +62,17 @@ func (t *teller) hadSeen(e id, pasts *order.Pasts) {
 			unseen = append(unseen, u)
 		}
 	}
-	subject := t.the(e)
-	if t.m.First(e) != t.m.Last(e) {
-		subject = t.quote(e) + " of " + subject
-	}
 	last := ""
 	if latest := t.lastOf(seen, pasts); len(latest) > 0 {
 		last = ", last of all " + t.list(latest)
 		for _, u := range latest {
 			t.quote(u)
 			if !t.m.Together(u, e) {
-				t.Seen = append(t.Seen, model.Edge{From: t.m.First(u), To: t.m.First(e)})
+				t.Seen = append(t.Seen, t.edge(u, e))
 			}
 		}
 	}
-	t.say("As recorded, %s has seen %d of %s of its object%s.", subject, len(seen), spell.Count(len(seen)+len(unseen), "update"), last)
+	t.say("As recorded, %s has seen %d of %s of its object%s.", t.subject(e), len(seen), spell.Count(len(seen)+len(unseen), "update"), last)
 	supplies := func(u id) (adt.Value, bool) { return t.m.Builtin.Supplies(t.m.Input(u)) }
 	for _, u := range seen {
 		if v, ok := supplies(u); ok {

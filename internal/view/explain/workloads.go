@@ -62,7 +62,7 @@ func (t *teller) offsets(a anomaly.Anomaly, outputs int) {
 		}
 		sender := ""
 		if m.Send != model.None {
-			sender, t.Seen = ", which "+t.the(m.Send)+" sent,", append(t.Seen, model.Edge{From: t.m.First(m.Send), To: t.m.First(m.Teller)})
+			sender, t.Seen = ", which "+t.the(m.Send)+" sent,", append(t.Seen, t.edge(m.Send, m.Teller))
 		}
 		t.say("%s returns %s%s at the offset %s.", t.the(m.Teller), t.value(m.Value), sender, t.value(m.Offset))
 	}
