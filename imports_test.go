@@ -26,7 +26,7 @@ var floors = [][]string{
 	{"solver"},
 	{"internal/finding"},
 	{"internal/offsets", "internal/order"},
-	{"internal/model", "internal/nemesis"},
+	{"internal/model", "internal/nemesis", "internal/view/prose"},
 	{"proofs"},
 	{"history"},
 	{"history/internal/binary", "history/internal/jepsen", "history/internal/plume", "history/internal/text", "history/internal/trace"},

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // anomalies names the cycles of the graph that have at most two RW edges, the plainest first.
@@ -79,11 +80,7 @@ func (a Anomaly) as(name Name, p Phenomenon) Anomaly {
 }
 
 func shape(path []Edge) string {
-	var kinds []string
-	for _, e := range path {
-		kinds = append(kinds, string(e.Kind))
-	}
-	return strings.Join(kinds, " ")
+	return strings.Join(prose.Each(path, func(e Edge) string { return string(e.Kind) }), " ")
 }
 
 // circular names a cycle with no RW edge.

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/ccverify/ccverify/internal/research/atlas"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/picture"
+	"github.com/ccverify/ccverify/internal/view/prose"
 	"github.com/ccverify/ccverify/internal/view/report"
 )
 
@@ -88,28 +88,15 @@ func diagram(a *atlas.Atlas, link func(satisfies, violates int) string) *picture
 			Hint: claim(a, s.weak, s.strong) + ": " + s.text, Link: link(s.weak, s.strong),
 		})
 	}
-	for _, line := range slices.Concat([]string{heading(a) + "."}, notes(a), undecided, []string{
+	o.Caption = prose.Wrap(slices.Concat([]string{heading(a) + "."}, notes(a), undecided, []string{
 		"Arrows lead to weaker criteria; a number is the size of a smallest history that only the weaker allows.",
 		"A solid arrow is implied. A dashed one, or =, has no counterexample " + bounded(a) + ".",
-	}) {
-		o.Caption = append(o.Caption, wrap(line, 72)...)
-	}
+	}), prose.Within(72))
 	return o
 }
 
 func claim(a *atlas.Atlas, satisfies, violates int) string {
 	return a.Criteria[satisfies].String() + " and not " + a.Criteria[violates].String()
-}
-
-func wrap(text string, width int) (lines []string) {
-	for word := range strings.FieldsSeq(text) {
-		if last := len(lines) - 1; last >= 0 && len(lines[last])+len(word) < width {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, word)
-		}
-	}
-	return lines
 }
 
 // Write draws the order among the criteria.

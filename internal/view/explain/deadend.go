@@ -9,6 +9,7 @@ import (
 	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // summaryOfDeadEnd is summary for a name that was read off the longest order.
@@ -31,10 +32,7 @@ func (t *teller) deadEnd(end *anomaly.DeadEnd, core []id) {
 	if !end.Whole {
 		where = " on the objects of the core"
 	}
-	var last []string
-	for _, e := range end.Order[max(len(end.Order)-mostLast, 0):] {
-		last = append(last, t.the(e))
-	}
+	last := prose.Each(end.Order[max(len(end.Order)-mostLast, 0):], t.the)
 	switch text := fmt.Sprintf("The longest order %s has %d of the %s that completed%s", which, end.Done, spell.Count(end.Of, "event"), where); {
 	case last == nil:
 		t.say("%s.", text)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // conflicts says, for a criterion, what cannot be had. One that is not here is told by its definition.
@@ -50,10 +51,7 @@ func (t *teller) conflict(outputs int) {
 }
 
 func (t *teller) visibility() string {
-	var relations []string
-	for _, r := range t.d.Contains() {
-		relations = append(relations, `"`+r.String()+`"`)
-	}
+	relations := prose.Each(t.d.Contains(), func(r criterion.Relation) string { return `"` + r.String() + `"` })
 	if t.d.Others() != nil {
 		return "visibility that meets the file"
 	}

@@ -23,6 +23,7 @@ import (
 	"github.com/ccverify/ccverify/internal/nemesis"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
+	"github.com/ccverify/ccverify/internal/view/prose"
 	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 )
@@ -197,11 +198,7 @@ func (t *teller) the(e id) string {
 }
 
 func (t *teller) list(events []id) string {
-	var names []string
-	for _, e := range t.m.OnePerSource(events) {
-		names = append(names, t.the(e))
-	}
-	return spell.List(names, "and")
+	return spell.List(prose.Each(t.m.OnePerSource(events), t.the), "and")
 }
 
 // quote spells a call in a sentence, and notes that it matters.

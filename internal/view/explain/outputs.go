@@ -8,6 +8,7 @@ import (
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 func (t *teller) value(v adt.Value) string { return spell.Clip(notation.Output(t.m.Type, v)) }
@@ -69,9 +70,5 @@ func (t *teller) surplus(items, others []adt.Value) string {
 	if len(items) > 3 {
 		return fmt.Sprintf("%s (%s, %s, …)", spell.Count(len(items), "element"), t.value(items[0]), t.value(items[1]))
 	}
-	var words []string
-	for _, v := range items {
-		words = append(words, t.value(v))
-	}
-	return spell.List(words, "and")
+	return spell.List(prose.Each(items, t.value), "and")
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ccverify/ccverify/internal/view/explain"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // dotText escapes for a quoted string of Graphviz, which reads backslashes and entities in labels.
@@ -25,13 +26,10 @@ func (s *Scene) DOT() string {
 		label(fmt.Sprint("row", i), r.text, fontSize)
 	}
 	for i, c := range s.captions {
-		label(fmt.Sprint("caption", i), c, noteSize+1)
+		label(fmt.Sprint("caption", i), c, captionSize)
 	}
 	for _, n := range s.nodes {
-		var lines []string
-		for _, line := range n.lines {
-			lines = append(lines, dotText(joined(line)))
-		}
+		lines := prose.Each(n.lines, func(line Calls) string { return dotText(line.joined()) })
 		text, more := strings.Join(lines, `\n`), ""
 		if n.note != "" {
 			text, more = text+`\n`+dotText(n.note), fmt.Sprintf(", fontsize=%.0f", noteSize)

@@ -2,6 +2,7 @@ package picture
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/ccverify/ccverify/adt"
@@ -9,6 +10,7 @@ import (
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // Calls is the label of an event: one call, or those of a transaction.
@@ -44,8 +46,15 @@ func Updates(h *history.History, i int) bool {
 	return false
 }
 
-// String spells the event as the notation does.
-func (c Calls) String() string { return joined(c.bracketed()) }
+// String spells the event as the notation does, a transaction in brackets.
+func (c Calls) String() string {
+	parts := slices.Clone(c)
+	if len(parts) > 1 {
+		parts[0].Op = "[" + parts[0].Op
+		parts[len(parts)-1].Rest += "]"
+	}
+	return parts.joined()
+}
 
 // Brief returns the calls with their texts printable, and the arguments and output of each cut to
 // so many characters.
@@ -57,22 +66,8 @@ func (c Calls) Brief(most int) Calls {
 	return brief
 }
 
-// bracketed puts a transaction in brackets.
-func (c Calls) bracketed() []notation.Parts {
-	parts := append([]notation.Parts(nil), c...)
-	if len(parts) > 1 {
-		parts[0].Op = "[" + parts[0].Op
-		parts[len(parts)-1].Rest += "]"
-	}
-	return parts
-}
-
-func joined(calls []notation.Parts) string {
-	texts := make([]string, len(calls))
-	for i, call := range calls {
-		texts[i] = call.String()
-	}
-	return strings.Join(texts, " ")
+func (c Calls) joined() string {
+	return strings.Join(prose.Each(c, notation.Parts.String), " ")
 }
 
 const (

@@ -5,18 +5,21 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // Sizes, in pixels.
 const (
-	fontSize = 16.0
-	noteSize = 11.0
-	leading  = 19.0 // from one line of a box to the next
-	margin   = 12.0
-	gap      = 34.0 // between the boxes of a row
-	rowGap   = 40.0
-	lane     = 12.0 // between edges that cross a row side by side
-	lean     = 46.0 // how far an event lies to the right of one that it follows in another row
+	fontSize    = 16.0
+	noteSize    = 11.0
+	captionSize = noteSize + 1
+	leading     = 19.0 // from one line of a box to the next
+	margin      = 12.0
+	gap         = 34.0 // between the boxes of a row
+	rowGap      = 40.0
+	lane        = 12.0 // between edges that cross a row side by side
+	lean        = 46.0 // how far an event lies to the right of one that it follows in another row
 )
 
 // textWidth is an estimate from above, for a serif face.
@@ -86,9 +89,9 @@ func (s *Scene) place(captions []string) {
 		}
 	}
 	s.height = top + h + float64(max(len(s.rows)-1, 0))*pitch + 10
-	for _, line := range wrap(captions, max(s.width-margin, textWidth(captions[0], noteSize+1), 400)) {
+	for _, line := range wrap(captions, max(s.width-margin, textWidth(captions[0], captionSize), 400)) {
 		s.height += 16
-		s.captions, s.width = append(s.captions, text{point{margin, s.height - 2}, line}), max(s.width, margin+textWidth(line, noteSize+1))
+		s.captions, s.width = append(s.captions, text{point{margin, s.height - 2}, line}), max(s.width, margin+textWidth(line, captionSize))
 	}
 	s.legend = captions
 	s.title, s.width, s.height = captions[0], math.Ceil(s.width+margin), s.height+margin
@@ -131,19 +134,9 @@ func (s *Scene) arrange(left float64, after map[*node][]*node, crossings map[pas
 	}
 }
 
-// wrap breaks lines between words, so that a caption does not make the picture wider.
-func wrap(lines []string, width float64) (wrapped []string) {
-	for _, line := range lines {
-		for i, word := range strings.Split(line, " ") {
-			last := len(wrapped) - 1
-			if i > 0 && textWidth(wrapped[last]+" "+word, noteSize+1) <= width {
-				wrapped[last] += " " + word
-			} else {
-				wrapped = append(wrapped, word)
-			}
-		}
-	}
-	return wrapped
+// wrap breaks the lines of a caption, so that it does not make the picture wider.
+func wrap(lines []string, width float64) []string {
+	return prose.Wrap(lines, func(line string) bool { return textWidth(line, captionSize) <= width })
 }
 
 // constraints lists what must lie to the left of each node: the rows, and each edge that closes no cycle.

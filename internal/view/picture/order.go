@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // Order is a Hasse diagram: boxes of names, the stronger above the weaker.
@@ -38,7 +39,6 @@ const (
 	levelGap    = 58.0
 	boxLetters  = 20 // after so many, a line of names is broken
 	labelRadius = 8.0
-	captionSize = noteSize + 1
 )
 
 // lines breaks the names into the lines of the box.
@@ -187,20 +187,14 @@ func (o *Order) TikZ() string {
   size/.style={circle, fill=white, inner sep=0.5pt, font=\scriptsize, text=blue!55!black}]
 `, texScale, texScale)
 	for i, e := range o.Edges {
-		var points []string
-		for _, corner := range p.paths[i] {
-			points = append(points, at(corner))
-		}
+		points := prose.Each(p.paths[i], at)
 		fmt.Fprintf(&b, "\\draw[%s] %s; %% %s\n", map[bool]string{false: "proved", true: "bounded"}[e.Dashed], strings.Join(points, " -- "), spell.Plain(e.Hint))
 	}
 	for i, e := range o.Edges {
 		fmt.Fprintf(&b, "\\node[size] at %s {%s};\n", at(p.labels[i]), tex(e.Label))
 	}
 	for i, box := range o.Boxes {
-		lines := box.lines()
-		for k := range lines {
-			lines[k] = tex(lines[k])
-		}
+		lines := prose.Each(box.lines(), tex)
 		fmt.Fprintf(&b, "\\node[criteria%s, minimum width=%.1fpt, minimum height=%.1fpt] at %s {%s};\n",
 			map[bool]string{true: ", marked"}[box.Marked], p.sizes[i].x*texScale, p.sizes[i].y*texScale, at(p.centres[i]), strings.Join(lines, `\\`))
 	}

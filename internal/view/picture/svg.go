@@ -66,7 +66,7 @@ func (s *Scene) SVG(prefix string) string {
 		n.svg(&b, prefix)
 	}
 	for _, c := range s.captions {
-		fmt.Fprintf(&b, `<text x="%.1f" y="%.1f" font-size="%.0f" fill="#%s">%s</text>`+"\n", c.x, c.y+4, noteSize+1, faint, html.EscapeString(c.string))
+		fmt.Fprintf(&b, `<text x="%.1f" y="%.1f" font-size="%.0f" fill="#%s">%s</text>`+"\n", c.x, c.y+4, captionSize, faint, html.EscapeString(c.string))
 	}
 	return b.String() + "</svg>\n"
 }

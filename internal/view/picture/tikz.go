@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/ccverify/ccverify/internal/view/explain"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // TikZ returns a LaTeX document whose one page is the picture. It needs only TikZ and pdflatex.
@@ -31,11 +32,7 @@ func (s *Scene) TikZ() string {
 		if n.role != explain.Role("") {
 			style += ", " + string(n.role)
 		}
-		var lines []string
-		for _, line := range n.lines {
-			lines = append(lines, line.tex())
-		}
-		text := strings.Join(lines, `\\`)
+		text := strings.Join(prose.Each(n.lines, Calls.tex), `\\`)
 		if n.note != "" {
 			text += `\\[-3pt]{\scriptsize ` + tex(n.note) + "}"
 		}

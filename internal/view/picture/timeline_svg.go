@@ -38,7 +38,7 @@ type sheet struct {
 // TimelineSVG draws the calls in real time, with the explanation, and then any scene that is given.
 func TimelineSVG(of Subject, times *timeline.Timeline, below *Scene) string {
 	s := &sheet{chart: newChart(of, times), y: margin}
-	s.width = math.Ceil(max(s.right, margin+textWidth(s.title, noteSize+1), 400) + margin)
+	s.width = math.Ceil(max(s.right, margin+textWidth(s.title, captionSize), 400) + margin)
 	if of.History.Source.Len() > MostDrawn {
 		s.overview()
 	}
@@ -270,6 +270,6 @@ func (s *sheet) prose(x float64, fill string, paragraphs ...string) {
 			}
 		}
 		s.y += 16
-		s.put(`<text x="%.1f" y="%.1f" font-size="%.0f" fill="#%s">%s</text>`, x, s.y, noteSize+1, fill, text.String())
+		s.put(`<text x="%.1f" y="%.1f" font-size="%.0f" fill="#%s">%s</text>`, x, s.y, captionSize, fill, text.String())
 	}
 }

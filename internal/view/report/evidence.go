@@ -14,6 +14,7 @@ import (
 	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/explain"
+	"github.com/ccverify/ccverify/internal/view/prose"
 	"github.com/ccverify/ccverify/proofs"
 )
 
@@ -26,18 +27,6 @@ func named(m *model.History, e model.ID) string {
 		return m.Name(e)
 	}
 	return m.Name(e) + " " + explain.Label(m, e)
-}
-
-// some spells the first few items, and counts the rest.
-func some[T model.ID | string](items []T, most int, separator string, text func(T) string) string {
-	var texts []string
-	for _, item := range items[:min(len(items), most)] {
-		texts = append(texts, text(item))
-	}
-	if len(items) > most {
-		texts = append(texts, fmt.Sprintf("and %d more", len(items)-most))
-	}
-	return strings.Join(texts, separator)
 }
 
 // details words the evidence of a result, or the reason that there is none.
@@ -57,7 +46,7 @@ func details(m *model.History, r *decide.Result) (lines []string) {
 }
 
 func coreLines(m *model.History, r *decide.Result) []string {
-	core := some(r.Core, 8, ", ", func(e model.ID) string { return named(m, e) })
+	core := prose.Some(r.Core, 8, ", ", func(e model.ID) string { return named(m, e) })
 	lines := []string{"core: " + cmp.Or(core, "empty, as no output is needed")}
 	if r.Impasse != nil && len(r.Core) > 8 {
 		lines = []string{fmt.Sprintf("every order ends at %s; core: %d outputs", named(m, r.Impasse.Event), len(r.Core))}
@@ -101,7 +90,7 @@ func witnessLines(m *model.History, r *decide.Result) (lines []string) {
 	took := m.OnePerSource(explain.TookEffect(m, w))
 	line := fmt.Sprintf("%d of %s of unknown outcome took effect", len(took), spell.Count(len(unknown), noun))
 	if len(took) > 0 {
-		line += ": " + some(took, 3, ", ", func(e model.ID) string { return named(m, e) })
+		line += ": " + prose.Some(took, 3, ", ", func(e model.ID) string { return named(m, e) })
 	}
 	return append(lines, line)
 }
@@ -165,14 +154,14 @@ func visibility(m *model.History, w *proofs.Witness) string {
 // Transactions go by their ids.
 func word(m *model.History, events, outputs []model.ID) string {
 	if m.HasTransactions() && len(events) > 0 {
-		return some(m.OnePerSource(events), smallHistory, " ", m.Name)
+		return prose.Some(m.OnePerSource(events), smallHistory, " ", m.Name)
 	}
 	m = m.Showing(outputs)
 	events = slices.DeleteFunc(slices.Clone(events), func(e model.ID) bool { return !m.Events[e].Update && !m.Events[e].Shown })
 	if len(events) == 0 {
 		return "empty"
 	}
-	return some(events, smallHistory, " ", func(e model.ID) string { return explain.Label(m, e) })
+	return prose.Some(events, smallHistory, " ", func(e model.ID) string { return explain.Label(m, e) })
 }
 
 func finalStates(m *model.History, w *proofs.Witness) string {

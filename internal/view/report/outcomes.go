@@ -12,6 +12,7 @@ import (
 	"github.com/ccverify/ccverify/internal/notation"
 	"github.com/ccverify/ccverify/internal/research/outcomes"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // Outcomes is the answer on a program.
@@ -85,11 +86,8 @@ func (o Outcomes) row(outcome outcomes.Outcome) (cells []string) {
 	return cells
 }
 
-func names(criteria []criterion.Criterion) (names []string) {
-	for _, c := range criteria {
-		names = append(names, c.String())
-	}
-	return names
+func names(criteria []criterion.Criterion) []string {
+	return prose.Each(criteria, criterion.Criterion.String)
 }
 
 func (t *Terminal) invariant(o Outcomes) {

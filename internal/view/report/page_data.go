@@ -17,6 +17,7 @@ import (
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/explain"
 	"github.com/ccverify/ccverify/internal/view/picture"
+	"github.com/ccverify/ccverify/internal/view/prose"
 	"github.com/ccverify/ccverify/internal/view/timeline"
 	"github.com/ccverify/ccverify/proofs"
 )
@@ -217,16 +218,11 @@ func differences(of picture.Subject) map[proofs.Event]pageDifference {
 	if of.Told == nil {
 		return nil
 	}
-	spelled := func(values []adt.Value) (texts []string) {
-		for _, v := range values {
-			texts = append(texts, spell.Plain(notation.Value(v)))
-		}
-		return texts
-	}
+	spelled := func(v adt.Value) string { return spell.Plain(notation.Value(v)) }
 	all := map[proofs.Event]pageDifference{}
 	for _, e := range of.Told.Events {
 		if len(e.Missing)+len(e.Extra) > 0 {
-			all[of.History.Events[e.ID].Source] = pageDifference{spelled(e.Missing), spelled(e.Extra)}
+			all[of.History.Events[e.ID].Source] = pageDifference{prose.Each(e.Missing, spelled), prose.Each(e.Extra, spelled)}
 		}
 	}
 	return all

@@ -8,6 +8,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/prose"
 )
 
 // Tally collects the verdicts on several files.
@@ -42,7 +43,9 @@ func (t *Tally) Refused(file string) { t.refused = append(t.refused, file) }
 
 // Tally writes, for each criterion, how many files got each verdict, and names a few that do not hold.
 func (t *Terminal) Tally(tally Tally) {
-	few := func(files []string) string { return some(files, 3, ", ", func(file string) string { return file }) }
+	few := func(files []string) string {
+		return prose.Some(files, 3, ", ", func(file string) string { return file })
+	}
 	t.print("")
 	t.print(t.paint(bold, spell.Count(tally.checked, "file")+" checked"))
 	criteria, width := []criterion.Criterion(nil), 3
