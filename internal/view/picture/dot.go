@@ -48,11 +48,11 @@ func (s *Scene) DOT() string {
 			pos += " " + at(p)
 		}
 		pos += " " + at(tip.towards(before, min(7/math.Hypot(tip.x-before.x, tip.y-before.y), 1)))
-		style := map[edgeKind]string{elided: ", arrowhead=empty", causal: ", style=dashed", ordered: ", style=dotted"}[e.kind]
+		style := edgeLooks[e.kind].dot
 		if e.label != "" {
 			style = fmt.Sprintf(`, label="%s", lp="%s", fontsize=%.0f, fontcolor="#%s"`, e.label, at(e.middle()), noteSize, coreInk)
 		}
-		fmt.Fprintf(&b, "  e%d -> e%d [color=\"#%s\", pos=\"%s\"%s]\n", e.from.source, e.to.source, edgeInks[e.kind], pos, style)
+		fmt.Fprintf(&b, "  e%d -> e%d [color=\"#%s\", pos=\"%s\"%s]\n", e.from.source, e.to.source, edgeLooks[e.kind].ink, pos, style)
 	}
 	return b.String() + "}\n"
 }

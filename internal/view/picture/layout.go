@@ -94,7 +94,7 @@ func (s *Scene) place(captions []string) {
 		s.captions, s.width = append(s.captions, text{point{margin, s.height - 2}, line}), max(s.width, margin+textWidth(line, captionSize))
 	}
 	s.legend = captions
-	s.title, s.width, s.height = captions[0], math.Ceil(s.width+margin), s.height+margin
+	s.width, s.height = math.Ceil(s.width+margin), s.height+margin
 }
 
 // rowGap grows with the most edges that run between two rows.

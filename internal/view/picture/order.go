@@ -130,10 +130,9 @@ func (p *placedOrder) freeSpot(from, to point) point {
 func (o *Order) SVG() string {
 	var b strings.Builder
 	p := o.place()
-	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" font-family="'Times New Roman','Liberation Serif',Times,serif" font-size="%.0f" fill="#%s" text-anchor="middle">`+"\n", p.width, p.height, p.width, p.height, fontSize, ink)
-	fmt.Fprintf(&b, "<title>%s</title>\n", html.EscapeString(spell.Plain(o.Title)))
+	b.WriteString(svgStart(p.width, p.height, ` text-anchor="middle"`, spell.Plain(o.Title)))
 	b.WriteString(`<defs><marker id="weaker" markerUnits="userSpaceOnUse" markerWidth="10" markerHeight="10" refX="9" refY="5" orient="auto"><path d="M1 2L9 5L1 8Z"/></marker></defs>` + "\n")
-	b.WriteString(`<rect width="100%" height="100%" fill="#fff"/>` + "\n")
+	b.WriteString(svgPaper)
 	group := func(e OrderEdge, shapes string) {
 		shapes = "<g><title>" + html.EscapeString(spell.Plain(e.Hint)) + "</title>" + shapes + "</g>"
 		if e.Link != "" {
@@ -180,23 +179,22 @@ func (o *Order) SVG() string {
 func (o *Order) TikZ() string {
 	var b strings.Builder
 	p := o.place()
-	at := func(p point) string { return fmt.Sprintf("(%.1f,%.1f)", p.x, p.y) }
 	fmt.Fprintf(&b, `\begin{tikzpicture}[x=%.3fpt, y=-%.3fpt, >={Stealth[length=5pt]},
   criteria/.style={draw=gray, rounded corners=3pt, inner sep=0pt, align=center}, marked/.style={fill=blue!15},
   proved/.style={->}, bounded/.style={->, dashed},
   size/.style={circle, fill=white, inner sep=0.5pt, font=\scriptsize, text=blue!55!black}]
 `, texScale, texScale)
 	for i, e := range o.Edges {
-		points := prose.Each(p.paths[i], at)
+		points := prose.Each(p.paths[i], point.tikz)
 		fmt.Fprintf(&b, "\\draw[%s] %s; %% %s\n", map[bool]string{false: "proved", true: "bounded"}[e.Dashed], strings.Join(points, " -- "), spell.Plain(e.Hint))
 	}
 	for i, e := range o.Edges {
-		fmt.Fprintf(&b, "\\node[size] at %s {%s};\n", at(p.labels[i]), tex(e.Label))
+		fmt.Fprintf(&b, "\\node[size] at %s {%s};\n", p.labels[i].tikz(), tex(e.Label))
 	}
 	for i, box := range o.Boxes {
 		lines := prose.Each(box.lines(), tex)
 		fmt.Fprintf(&b, "\\node[criteria%s, minimum width=%.1fpt, minimum height=%.1fpt] at %s {%s};\n",
-			map[bool]string{true: ", marked"}[box.Marked], p.sizes[i].x*texScale, p.sizes[i].y*texScale, at(p.centres[i]), strings.Join(lines, `\\`))
+			map[bool]string{true: ", marked"}[box.Marked], p.sizes[i].x*texScale, p.sizes[i].y*texScale, p.centres[i].tikz(), strings.Join(lines, `\\`))
 	}
 	return texDocument(b.String(), spell.Plain(strings.Join(o.Caption, " ")))
 }

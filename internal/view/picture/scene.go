@@ -24,8 +24,7 @@ type Scene struct {
 	rows          []row
 	nodes         []*node
 	edges         []*edge
-	title         string
-	// legend is the caption, and captions are its lines.
+	// legend is the caption, which starts with the title, and captions are its lines.
 	legend   []string
 	captions []text
 }
@@ -67,6 +66,16 @@ const (
 	ordered                  // dotted: forced on a linearization
 	breaking                 // red, with the name of a relation: how one execution goes against a line of a file
 )
+
+// edgeLooks has the colour of each kind, its style in TikZ, and its further attributes in SVG and DOT.
+var edgeLooks = map[edgeKind]struct{ ink, tikz, svg, dot string }{
+	program:  {ink, "program", "", ""},
+	elided:   {ink, "elided", "", ", arrowhead=empty"},
+	causal:   {causalInk, "causal", ` stroke-dasharray="6 4"`, ", style=dashed"},
+	timed:    {frame, "timed", "", ""},
+	ordered:  {coreInk, "ordered", ` stroke-dasharray="1.5 3"`, ", style=dotted"},
+	breaking: {coreInk, "breaking", "", ""},
+}
 
 type edge struct {
 	from, to *node

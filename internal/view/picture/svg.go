@@ -27,25 +27,23 @@ const (
 //go:embed theme.css
 var Theme string
 
-var edgeInks = map[edgeKind]string{program: ink, elided: ink, causal: causalInk, timed: frame, ordered: coreInk, breaking: coreInk}
-
 // SVG returns the picture as an SVG element, which is also a whole file. The ids within it start
 // with the prefix, so that a page can hold several.
 func (s *Scene) SVG(prefix string) string {
 	var b strings.Builder
-	b.WriteString(svgStart(s.width, s.height, s.title) + "<defs>\n")
+	b.WriteString(svgStart(s.width, s.height, "", s.legend[0]) + "<defs>\n")
 	for kind := program; kind <= breaking; kind++ {
 		if !s.has(kind) {
 			continue
 		}
-		fill := "#" + edgeInks[kind]
+		fill := "#" + edgeLooks[kind].ink
 		if kind == elided {
 			fill = "#fff"
 		}
-		fmt.Fprintf(&b, `<marker id="%shead%d" markerUnits="userSpaceOnUse" markerWidth="11" markerHeight="10" refX="10" refY="5" orient="auto"><path d="M1 1.5L10 5L1 8.5Z" fill="%s" stroke="#%s"/></marker>`+"\n", prefix, kind, fill, edgeInks[kind])
+		fmt.Fprintf(&b, `<marker id="%shead%d" markerUnits="userSpaceOnUse" markerWidth="11" markerHeight="10" refX="10" refY="5" orient="auto"><path d="M1 1.5L10 5L1 8.5Z" fill="%s" stroke="#%s"/></marker>`+"\n", prefix, kind, fill, edgeLooks[kind].ink)
 	}
 	fmt.Fprintf(&b, `<pattern id="%sstripes" width="8" height="8" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><rect width="8" height="8" fill="#fff"/><rect width="4" height="8" fill="#%s"/></pattern>`+"\n", prefix, hiddenInk)
-	b.WriteString("</defs>\n" + `<rect width="100%" height="100%" fill="#fff"/>` + "\n")
+	b.WriteString("</defs>\n" + svgPaper)
 	for _, r := range s.rows {
 		fmt.Fprintf(&b, `<text x="%.1f" y="%.1f" font-style="italic" fill="#%s">%s</text>`+"\n", r.x, r.y+5, faint, r.svg())
 	}
@@ -54,8 +52,7 @@ func (s *Scene) SVG(prefix string) string {
 		for _, p := range e.path[1:] {
 			fmt.Fprintf(&b, " %.1f %.1f", p.x, p.y)
 		}
-		dashes := map[edgeKind]string{causal: ` stroke-dasharray="6 4"`, ordered: ` stroke-dasharray="1.5 3"`}[e.kind]
-		fmt.Fprintf(&b, `" fill="none" stroke="#%s" stroke-width="1.3"%s marker-end="url(#%shead%d)"/>`+"\n", edgeInks[e.kind], dashes, prefix, e.kind)
+		fmt.Fprintf(&b, `" fill="none" stroke="#%s" stroke-width="1.3"%s marker-end="url(#%shead%d)"/>`+"\n", edgeLooks[e.kind].ink, edgeLooks[e.kind].svg, prefix, e.kind)
 	}
 	for _, e := range s.edges {
 		if at := e.middle(); e.label != "" {
@@ -81,9 +78,12 @@ func (r row) svg() string {
 	return html.EscapeString(r.string)
 }
 
-func svgStart(width, height float64, title string) string {
-	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" font-family="'Times New Roman','Liberation Serif',Times,serif" font-size="%.0f" fill="#%s">`+"\n<title>%s</title>\n",
-		width, height, width, height, fontSize, ink, html.EscapeString(title))
+// svgPaper is the background of every picture.
+const svgPaper = `<rect width="100%" height="100%" fill="#fff"/>` + "\n"
+
+func svgStart(width, height float64, attributes, title string) string {
+	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" font-family="'Times New Roman','Liberation Serif',Times,serif" font-size="%.0f" fill="#%s"%s>`+"\n<title>%s</title>\n",
+		width, height, width, height, fontSize, ink, attributes, html.EscapeString(title))
 }
 
 func (n *node) svg(b *strings.Builder, prefix string) {

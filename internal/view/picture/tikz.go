@@ -11,7 +11,6 @@ import (
 // TikZ returns a LaTeX document whose one page is the picture. It needs only TikZ and pdflatex.
 func (s *Scene) TikZ() string {
 	var b strings.Builder
-	at := func(p point) string { return fmt.Sprintf("(%.1f,%.1f)", p.x, p.y) }
 	fmt.Fprintf(&b, `\begin{tikzpicture}[x=%.3fpt, y=-%.3fpt, >={Stealth[length=5pt]},
   event/.style={draw=gray, rounded corners=3pt, inner sep=0pt, align=center},
   core/.style={draw=red!70!black, double}, counted/.style={fill=blue!15}, ignored/.style={}, open/.style={},
@@ -22,7 +21,7 @@ func (s *Scene) TikZ() string {
   relation/.style={fill=white, inner sep=1pt, font=\footnotesize\itshape, text=red!70!black}]
 `, texScale, texScale)
 	for _, r := range s.rows {
-		fmt.Fprintf(&b, "\\node[process] at %s {%s};\n", at(r.point), r.tex())
+		fmt.Fprintf(&b, "\\node[process] at %s {%s};\n", r.tikz(), r.tex())
 	}
 	for _, n := range s.nodes {
 		style := "event"
@@ -36,22 +35,24 @@ func (s *Scene) TikZ() string {
 		if n.note != "" {
 			text += `\\[-3pt]{\scriptsize ` + tex(n.note) + "}"
 		}
-		fmt.Fprintf(&b, "\\node[%s, minimum width=%.1fpt, minimum height=%.1fpt] at %s {%s};\n", style, n.w*texScale, n.h*texScale, at(n.point), text)
+		fmt.Fprintf(&b, "\\node[%s, minimum width=%.1fpt, minimum height=%.1fpt] at %s {%s};\n", style, n.w*texScale, n.h*texScale, n.tikz(), text)
 	}
 	for _, e := range s.edges {
-		fmt.Fprintf(&b, "\\draw[%s] %s", []string{"program", "elided", "causal", "timed", "ordered", "breaking"}[e.kind], at(e.path[0]))
+		fmt.Fprintf(&b, "\\draw[%s] %s", edgeLooks[e.kind].tikz, e.path[0].tikz())
 		for i := 1; i < len(e.path); i += 3 {
-			fmt.Fprintf(&b, " .. controls %s and %s .. %s", at(e.path[i]), at(e.path[i+1]), at(e.path[i+2]))
+			fmt.Fprintf(&b, " .. controls %s and %s .. %s", e.path[i].tikz(), e.path[i+1].tikz(), e.path[i+2].tikz())
 		}
 		b.WriteString(";\n")
 	}
 	for _, e := range s.edges {
 		if e.label != "" {
-			fmt.Fprintf(&b, "\\node[relation] at %s {%s};\n", at(e.middle()), e.label)
+			fmt.Fprintf(&b, "\\node[relation] at %s {%s};\n", e.middle().tikz(), e.label)
 		}
 	}
 	return texDocument(b.String(), strings.Join(s.legend, ". ")+".")
 }
+
+func (p point) tikz() string { return fmt.Sprintf("(%.1f,%.1f)", p.x, p.y) }
 
 func (r row) tex() string {
 	if parts := numbered.FindStringSubmatch(r.string); parts != nil {

@@ -53,7 +53,7 @@ func TimelineSVG(of Subject, times *timeline.Timeline, below *Scene) string {
 		s.y, s.width = s.y+below.height, max(s.width, below.width)
 	}
 	const style = `<style>.call:target .box { stroke: #` + ink + `; stroke-width: 3 } a { fill: #` + causalInk + ` }</style>`
-	return svgStart(s.width, s.y, s.title) + style + "\n" + `<rect width="100%" height="100%" fill="#fff"/>` + "\n" + s.String() + "</svg>\n"
+	return svgStart(s.width, s.y, "", s.title) + style + "\n" + svgPaper + s.String() + "</svg>\n"
 }
 
 func (s *sheet) put(format string, args ...any) { fmt.Fprintf(&s.Builder, format+"\n", args...) }
