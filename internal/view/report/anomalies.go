@@ -71,8 +71,7 @@ func (list *Anomalies) add(ctx context.Context, m *model.History, r *decide.Resu
 
 // Anomalies writes the list, and tells the example of each kind.
 func (t *Terminal) Anomalies(ctx context.Context, m *model.History, list *Anomalies) {
-	t.print("")
-	t.print("  " + t.paint(bold, "Anomalies: "+spell.Count(len(list.kinds), "kind")))
+	t.section("Anomalies: " + spell.Count(len(list.kinds), "kind"))
 	if list.Incomplete != nil {
 		t.Say("    The list and its counts may be incomplete: " + list.Incomplete.Error() + ".")
 	}
@@ -81,11 +80,7 @@ func (t *Terminal) Anomalies(ctx context.Context, m *model.History, list *Anomal
 		if k.plain != "" && string(k.plain) != k.name {
 			heading += " (" + string(k.plain) + ")"
 		}
-		t.print("")
-		t.print("  " + t.paint(bold, heading))
-		for _, line := range story(m, explain.Tell(ctx, m, k.example)) {
-			t.Say("    " + line)
-		}
+		t.section(heading, story(m, explain.Tell(ctx, m, k.example))...)
 	}
 }
 

@@ -43,9 +43,7 @@ func (t *Terminal) Outcomes(o Outcomes) {
 	for _, outcome := range all[:min(len(all), mostRows)] {
 		rows = append(rows, o.row(outcome))
 	}
-	for _, line := range aligned(append(rows, counts)) {
-		t.Say("  " + line)
-	}
+	t.indented("  ", aligned(append(rows, counts)))
 	if len(all) > mostRows {
 		t.Say(fmt.Sprintf("  That is %d of %d outcomes; --json lists them all.", mostRows, len(all)))
 	}
@@ -104,9 +102,7 @@ func (t *Terminal) invariant(o Outcomes) {
 
 // Run writes a small history with one result.
 func (t *Terminal) Run(m *model.History, r *decide.Result) {
-	for _, line := range diagram(m) {
-		t.Say("  " + line)
-	}
+	t.indented("  ", diagram(m))
 	t.Say("")
 	t.Result(m, r)
 }

@@ -98,9 +98,7 @@ func (t *Terminal) Explored(ctx context.Context, x Explored) {
 	t.Say("Bounds: " + x.bounds() + ".")
 	if v := x.Violation; v != nil {
 		t.Say("")
-		for _, line := range Schedule(v.Run) {
-			t.Say(line)
-		}
+		t.indented("", Schedule(v.Run))
 		if v.Run.Calls() < len(v.Run.Events) {
 			t.Say("      Everything has arrived, and each replica repeats each query forever.")
 		}
@@ -113,9 +111,7 @@ func (t *Terminal) Explored(ctx context.Context, x Explored) {
 			rows = append(rows, []string{fmt.Sprint(i + 1), fmt.Sprint(l.States), fmt.Sprint(l.Histories)})
 		}
 		t.Say("")
-		for _, line := range aligned(rows) {
-			t.Say("  " + line)
-		}
+		t.indented("  ", aligned(rows))
 	}
 }
 

@@ -35,6 +35,20 @@ func (t *Terminal) print(line string) {
 // Say writes one line.
 func (t *Terminal) Say(line string) { t.print(spell.Plain(line)) }
 
+// indented writes lines, each after the indent.
+func (t *Terminal) indented(indent string, lines []string) {
+	for _, line := range lines {
+		t.Say(indent + line)
+	}
+}
+
+// section writes a heading after an empty line, and then some lines below it.
+func (t *Terminal) section(heading string, lines ...string) {
+	t.print("")
+	t.print("  " + t.paint(bold, heading))
+	t.indented("    ", lines)
+}
+
 type style string
 
 const (
@@ -58,9 +72,7 @@ func (t *Terminal) paint(s style, text string) string {
 func (t *Terminal) Heading(m *model.History) {
 	t.print(t.paint(bold, cmp.Or(m.Source.File, "history")) + ": " + spell.Plain(summary(m)))
 	if n := m.Source.Len(); n > 0 && n <= smallHistory {
-		for _, line := range diagram(m) {
-			t.Say("  " + line)
-		}
+		t.indented("  ", diagram(m))
 		t.print("")
 	}
 }

@@ -69,11 +69,7 @@ func standing(results []*decide.Result) (lines []string) {
 func (t *Terminal) why(ctx context.Context, m *model.History, tales []*explain.Tale) {
 	for _, tale := range tales {
 		told := explain.Tell(ctx, m, tale.Result)
-		t.print("")
-		t.print("  " + t.paint(bold, title(tale.Stronger, told)))
-		for _, line := range story(m, told) {
-			t.Say("    " + line)
-		}
+		t.section(title(tale.Stronger, told), story(m, told)...)
 		if tale.Alike != nil {
 			t.Say("    The same core violates " + spell.List(tale.Alike, "and") + ".")
 		}
