@@ -130,10 +130,13 @@ func (s *system) prepare() error {
 			if s.Calls.Keys > 1 {
 				c.key = synth.KeyNumbered(k)
 			}
+			if c.query {
+				s.queries = append(s.queries, len(s.calls))
+			}
 			s.calls = append(s.calls, c)
 		}
 	}
-	if s.Converge && !slices.ContainsFunc(s.calls, func(c call) bool { return c.query }) {
+	if s.Converge && s.queries == nil {
 		return errors.New("--converge needs a pure query among the operations; a script lists those in read_only")
 	}
 	return s.admit()

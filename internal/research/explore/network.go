@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -19,6 +20,8 @@ type system struct {
 	ctx    context.Context
 	bounds string
 	calls  []call
+	// queries numbers the calls that are pure queries.
+	queries []int
 	// timed is set if the order of all calls counts, and ownCriteria if even a last update may make a violation.
 	timed, ownCriteria bool
 	// doubt is the first verdict that was unknown.
@@ -138,11 +141,13 @@ func (n *node) arrivals(m *message) int {
 }
 
 // deliverable yields the messages that may arrive at n next, while the other replicas are as in w.
-func (s *system) deliverable(w world, n *node, yield func(*message) bool) {
-	for sender, other := range w {
-		for _, m := range other.sent {
-			if sender != n.me && s.mayArrive(n, m) && !yield(m) {
-				return
+func (s *system) deliverable(w world, n *node) iter.Seq[*message] {
+	return func(yield func(*message) bool) {
+		for sender, other := range w {
+			for _, m := range other.sent {
+				if sender != n.me && s.mayArrive(n, m) && !yield(m) {
+					return
+				}
 			}
 		}
 	}

@@ -1,7 +1,6 @@
 package explore
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -139,12 +138,11 @@ func (r *runner) record(replica int, e history.Event) string {
 // pending lists the deliveries that may come next.
 func (r *runner) pending(again bool) (moves []move) {
 	for _, n := range r.world {
-		r.deliverable(r.world, n, func(m *message) bool {
+		for m := range r.deliverable(r.world, n) {
 			if again || n.arrivals(m) == 0 {
 				moves = append(moves, arrival(n, m))
 			}
-			return true
-		})
+		}
 	}
 	return moves
 }
@@ -159,10 +157,7 @@ func (r *runner) converge(pick func(int) int) error {
 	r.run.converged = true
 	calls := len(r.run.Events)
 	for replica, n := range r.world {
-		for number, c := range r.calls {
-			if !c.query {
-				continue
-			}
+		for _, number := range r.queries {
 			e, err := r.call(n, number, false)
 			if err != nil {
 				return r.make(move{replica: replica, call: number})
@@ -191,14 +186,6 @@ func (s *system) replay(first world, moves []move, converge bool) (*Run, error) 
 		}
 	}
 	return &r.run, nil
-}
-
-// failure returns err with the run in which the last of the moves fails.
-func (s *system) failure(first world, moves []move, err error) error {
-	if _, again := s.replay(first, moves, false); errors.As(again, new(*Failure)) {
-		return again
-	}
-	return err
 }
 
 // repeats reports whether two calls give one object the same value.

@@ -3,6 +3,7 @@ package explore
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -35,39 +36,51 @@ type trail struct {
 	forever            bool
 }
 
-// state has the number of each replica's node and trail, as bytes.
+// state has the number of each replica's node and trail, as bytes, and the first schedule that led to it.
 type state struct {
-	key    string
-	parent int32
+	key string
+	way *path
 }
 
-// found is a history, as each replica's trail, and a state from which one leap or the end of the run leads to it.
+// found is a history, as each replica's trail, and a schedule that gives it.
 type found struct {
-	trails string
-	from   int32
+	trails    string
+	way       *path
+	converges bool
+}
+
+// path is an earlier schedule and one move more. The empty one is nil.
+type path struct {
+	earlier *path
+	last    move
+}
+
+func (p *path) moves() (moves []move) {
+	for ; p != nil; p = p.earlier {
+		moves = append(moves, p.last)
+	}
+	slices.Reverse(moves)
+	return moves
+}
+
+// then returns p with the moves that another path makes after its beginning.
+func (p *path) then(other, beginning *path) *path {
+	if other == beginning {
+		return p
+	}
+	return &path{p.then(other.earlier, beginning), other.last}
+}
+
+// reach is a node, with a schedule that leads to it.
+type reach struct {
+	*node
+	way *path
 }
 
 // leap is some deliveries to one replica that send nothing, and then a call or a delivery that does.
 type leap struct {
-	way    *reach
-	last   move
-	to     *node
-	output adt.Value
-}
-
-// reach is a node that such deliveries lead to.
-type reach struct {
-	*node
-	from *reach
-	by   move
-}
-
-func (r *reach) moves() (moves []move) {
-	for ; r.from != nil; r = r.from {
-		moves = append(moves, r.by)
-	}
-	slices.Reverse(moves)
-	return moves
+	path
+	edge
 }
 
 // search gives judge the new histories of each size. That returns the number of one that is violated, or -1.
@@ -84,8 +97,8 @@ func (s *system) search(result *Result, judge func(count int, events func(int) [
 			return run, err
 		}
 	}
-	x := &searcher{system: s, first: first, trails: make([]trail, 1), longer: map[trail]int32{}, visited: map[string]bool{}}
-	x.visit(first, make([]int32, s.Replicas), -1)
+	x := &searcher{system: s, first: first, trails: make([]trail, 1), longer: map[trail]int32{}}
+	x.states = []state{{key: string(stateKey(nil, first, make([]int32, s.Replicas)))}}
 	for calls, from := 1, 0; calls <= s.Events; calls++ {
 		to := len(x.states)
 		x.visited, x.known, x.fresh = map[string]bool{}, map[string]bool{}, nil
@@ -97,7 +110,7 @@ func (s *system) search(result *Result, judge func(count int, events func(int) [
 			if i%1024 == 0 {
 				s.Progress(fmt.Sprintf("%d calls: state %d of %d", calls, i-from, to-from))
 			}
-			if err := x.extend(int32(i), calls); err != nil {
+			if err := x.extend(x.states[i], calls); err != nil {
 				return nil, err
 			}
 		}
@@ -105,7 +118,7 @@ func (s *system) search(result *Result, judge func(count int, events func(int) [
 		if err != nil {
 			return nil, err
 		} else if i >= 0 {
-			return x.runTo(x.fresh[i], calls)
+			return s.replay(first, x.fresh[i].way.moves(), x.fresh[i].converges)
 		}
 		result.Levels, from = append(result.Levels, Level{len(x.states) - to, len(x.fresh)}), to
 	}
@@ -113,96 +126,83 @@ func (s *system) search(result *Result, judge func(count int, events func(int) [
 }
 
 // extend visits all that one more call leads to, and then the deliveries that send.
-func (x *searcher) extend(from int32, calls int) error {
-	next := int32(len(x.states))
+func (x *searcher) extend(from state, calls int) error {
+	next, goesOn := len(x.states), calls < x.Events || x.Converge
 	w, trails := x.unpack(from)
-	err := x.leaps(from, w, calls-1, true, func(l leap) {
-		longer := x.after(trails, l, calls)
+	err := x.calling(w, from.way, calls-1, x.allowed(trails), goesOn, func(l leap) {
+		longer, me := slices.Clone(trails), l.last.replica
+		longer[me] = x.trail(trail{trails[me], int32(l.last.call), int32(calls - 1), l.output, false})
 		// Under a built-in criterion, a last update that returns nothing can come after all else.
 		if x.ownCriteria || !x.calls[l.last.call].silent {
-			x.note(longer, from)
+			x.note(longer, l.path, false)
 		}
-		if calls < x.Events || x.Converge {
-			x.visit(w.with(l.to), longer, from)
+		if goesOn {
+			x.visit(w.with(l.to), longer, l.path)
 		}
 	})
 	// Going deep first soon meets the limit if messages have no end.
-	var open []int32
+	var open []state
 	for err == nil {
-		for ; next < int32(len(x.states)); next++ {
-			open = append(open, next)
-		}
+		open, next = append(open, x.states[next:]...), len(x.states)
 		if len(open) == 0 {
 			break
 		}
 		from, open = open[len(open)-1], open[:len(open)-1]
-		w, trails := x.unpack(from)
-		err = x.leaps(from, w, calls, false, func(l leap) { x.visit(w.with(l.to), trails, from) })
-		if err == nil && x.Converge {
-			err = x.endings(from, w, trails, calls, func(ended []int32, _ []*reach) { x.note(ended, from) })
-		}
+		err = x.delivering(from, calls)
 	}
 	return err
 }
 
 // closure lists the nodes that a replica reaches by deliveries that send nothing, and gives each that does send to sending.
-func (x *searcher) closure(from int32, w world, n *node, calls int, sending func(leap)) (reached []*reach, err error) {
-	reached = []*reach{{node: n}}
-	for i := 0; i < len(reached) && err == nil; i++ {
+func (x *searcher) closure(w world, start reach, calls int, sending func(leap)) (reached []reach, err error) {
+	reached = []reach{start}
+	for i := 0; i < len(reached); i++ {
 		r := reached[i]
-		x.deliverable(w, r.node, func(m *message) bool {
-			var e *edge
-			switch e, err = x.receive(r.node, m, calls); {
+		for m := range x.deliverable(w, r.node) {
+			way := path{r.way, arrival(r.node, m)}
+			switch e, err := x.receive(r.node, m, calls); {
 			case err != nil:
-				err = x.fail(from, r, arrival(n, m), err)
-			case len(e.to.sent) > len(n.sent):
-				sending(leap{way: r, last: arrival(n, m), to: e.to})
-			case !slices.ContainsFunc(reached, func(known *reach) bool { return known.node == e.to }):
-				reached = append(reached, &reach{e.to, r, arrival(n, m)})
+				return nil, x.fail(way, err)
+			case len(e.to.sent) > len(start.sent):
+				sending(leap{way, *e})
+			case !slices.ContainsFunc(reached, func(known reach) bool { return known.node == e.to }):
+				reached = append(reached, reach{e.to, new(way)})
 			}
-			return err == nil
-		})
-		if err == nil {
-			err = context.Cause(x.ctx)
+		}
+		if x.ctx.Err() != nil {
+			return nil, context.Cause(x.ctx)
 		}
 	}
-	return reached, err
+	return reached, nil
 }
 
-// leaps visits those from a state with so many calls that end in a call, or else those that end in a delivery.
-func (x *searcher) leaps(from int32, w world, calls int, calling bool, visit func(leap)) error {
-	allowed, sending := x.allowed(from), visit
-	if calling {
-		sending = func(leap) {}
-	}
+// calling visits the leaps that end in an allowed call, after a schedule of so many calls. They lead nowhere unless that is wanted.
+func (x *searcher) calling(w world, way *path, calls int, allowed []int, wanted bool, visit func(leap)) error {
 	for _, n := range w {
-		reached, err := x.closure(from, w, n, calls, sending)
+		reached, err := x.closure(w, reach{n, way}, calls, func(leap) {})
 		if err != nil {
 			return err
 		}
-		for i := 0; i < len(reached) && calling; i++ {
+		for _, r := range reached {
 			for _, number := range allowed {
-				last := move{replica: n.me, call: number}
-				e, err := x.call(reached[i].node, number, calls+1 < x.Events || x.Converge)
+				way := path{r.way, move{replica: n.me, call: number}}
+				e, err := x.call(r.node, number, wanted)
 				if err != nil {
-					return x.fail(from, reached[i], last, err)
+					return x.fail(way, err)
 				}
-				visit(leap{reached[i], last, e.to, e.output})
+				visit(leap{way, *e})
 			}
 		}
 	}
 	return nil
 }
 
-// allowed lists the calls that may follow a state.
-func (x *searcher) allowed(from int32) (numbers []int) {
+// allowed lists the calls that may follow those of the trails.
+func (x *searcher) allowed(trails []int32) (numbers []int) {
 	var made []int
-	if x.Calls.Distinct && from >= 0 {
-		_, trails := x.unpack(from)
-		for _, t := range trails {
-			for ; t != 0; t = x.trails[t].earlier {
-				made = append(made, int(x.trails[t].call))
-			}
+	for _, t := range trails {
+		for ; t != 0 && x.Calls.Distinct; t = x.trails[t].earlier {
+			made = append(made, int(x.trails[t].call))
 		}
 	}
 	for number := range x.calls {
@@ -213,50 +213,65 @@ func (x *searcher) allowed(from int32) (numbers []int) {
 	return numbers
 }
 
-// endings visits each way to deliver all that is left without sending more, with the trails that the final queries then leave.
-func (x *searcher) endings(from int32, w world, trails []int32, calls int, visit func([]int32, []*reach)) error {
-	ways, ended := make([][]*reach, len(w)), make([][]int32, len(w))
+// delivering visits the states that one leap with no call leads to. If runs converge, it notes each history that ends without one.
+func (x *searcher) delivering(from state, calls int) (err error) {
+	w, trails := x.unpack(from)
+	reached := make([][]reach, len(w))
 	for me, n := range w {
-		reached, err := x.closure(from, w, n, calls, func(leap) {})
+		reached[me], err = x.closure(w, reach{n, from.way}, calls, func(l leap) { x.visit(w.with(l.to), trails, l.path) })
 		if err != nil {
 			return err
 		}
-		for _, r := range slices.DeleteFunc(reached, func(r *reach) bool { return !r.caughtUp(w) }) {
-			t := trails[me]
-			for number, c := range x.calls {
-				if !c.query {
-					continue
-				}
-				e, err := x.call(r.node, number, false)
-				if err != nil {
-					return x.fail(from, r, move{replica: me, call: number}, err)
-				}
-				t = x.trail(trail{t, int32(number), int32(calls), e.output, true})
+	}
+	if !x.Converge {
+		return nil
+	}
+	// Each replica's final queries leave some trail, by some way to catch up. Any choice of those is a history.
+	ended, ways := make([][]int32, len(w)), make([][]*path, len(w))
+	for me := range w {
+		for _, r := range slices.DeleteFunc(reached[me], func(r reach) bool { return !r.caughtUp(w) }) {
+			t, err := x.finalQueries(r, trails[me], calls)
+			if err != nil {
+				return err
 			}
 			if !slices.Contains(ended[me], t) {
-				ways[me], ended[me] = append(ways[me], r), append(ended[me], t)
+				ended[me], ways[me] = append(ended[me], t), append(ways[me], r.way)
 			}
 		}
 	}
-	var choose func(trails []int32, taken []*reach)
-	choose = func(trails []int32, taken []*reach) {
-		if me := len(trails); me == len(w) {
-			visit(trails, taken)
-		} else {
-			for i, t := range ended[me] {
-				choose(append(trails, t), append(taken, ways[me][i]))
-			}
+	var choose func(trails []int32, way *path)
+	choose = func(trails []int32, way *path) {
+		me := len(trails)
+		if me == len(w) {
+			x.note(trails, *way, true)
+			return
+		}
+		for i, t := range ended[me] {
+			choose(append(trails, t), way.then(ways[me][i], from.way))
 		}
 	}
-	choose(nil, nil)
+	choose(nil, from.way)
 	return nil
 }
 
-// after returns the trails once a leap has made call number calls.
-func (x *searcher) after(trails []int32, l leap, calls int) []int32 {
-	trails = slices.Clone(trails)
-	trails[l.last.replica] = x.trail(trail{trails[l.last.replica], int32(l.last.call), int32(calls - 1), l.output, false})
-	return trails
+// finalQueries returns the trail t with each query repeated forever at a node.
+func (x *searcher) finalQueries(r reach, t int32, calls int) (int32, error) {
+	for _, number := range x.queries {
+		e, err := x.call(r.node, number, false)
+		if err != nil {
+			return 0, x.fail(path{r.way, move{replica: r.me, call: number}}, err)
+		}
+		t = x.trail(trail{t, int32(number), int32(calls), e.output, true})
+	}
+	return t, nil
+}
+
+// fail gives an error of the script the run in whose last move it came.
+func (x *searcher) fail(way path, err error) error {
+	if _, again := x.replay(x.first, new(way).moves(), false); x.ctx.Err() == nil && errors.As(again, new(*Failure)) {
+		return again
+	}
+	return err
 }
 
 func (x *searcher) trail(t trail) int32 {
@@ -292,33 +307,28 @@ func stateKey(key []byte, w world, trails []int32) []byte {
 	return key
 }
 
-func historyKey(key []byte, trails []int32) []byte {
-	var room [maxReplicas]int32
-	sorted := append(room[:0], trails...)
-	slices.Sort(sorted)
-	return pack(key, sorted...)
-}
-
-func (x *searcher) visit(w world, trails []int32, parent int32) {
+func (x *searcher) visit(w world, trails []int32, way path) {
 	var room [8 * maxReplicas]byte
 	if key := stateKey(room[:0], w, trails); !x.visited[string(key)] {
-		x.states = append(x.states, state{string(key), parent})
+		x.states = append(x.states, state{string(key), new(way)})
 		x.visited[x.states[len(x.states)-1].key] = true
 	}
 }
 
-func (x *searcher) note(trails []int32, from int32) {
+func (x *searcher) note(trails []int32, way path, converges bool) {
+	sorted := append(make([]int32, 0, maxReplicas), trails...)
+	slices.Sort(sorted)
 	var room [4 * maxReplicas]byte
-	if key := historyKey(room[:0], trails); !x.known[string(key)] {
-		x.fresh = append(x.fresh, found{string(key), from})
+	if key := pack(room[:0], sorted...); !x.known[string(key)] {
+		x.fresh = append(x.fresh, found{string(key), new(way), converges})
 		x.known[x.fresh[len(x.fresh)-1].trails] = true
 	}
 }
 
-func (x *searcher) unpack(i int32) (w world, trails []int32) {
+func (x *searcher) unpack(s state) (w world, trails []int32) {
 	w, trails = make(world, x.Replicas), make([]int32, x.Replicas)
 	for me := range w {
-		w[me], trails[me] = x.nodes[numberAt(x.states[i].key, 2*me)], numberAt(x.states[i].key, 2*me+1)
+		w[me], trails[me] = x.nodes[numberAt(s.key, 2*me)], numberAt(s.key, 2*me+1)
 	}
 	return w, trails
 }
