@@ -22,6 +22,8 @@ type DeadEnd struct {
 	// Blocked has the completed events that could come next but for their outputs. Pending has those of unknown outcome, none of which helps.
 	Blocked []Blocked
 	Pending []id
+	// First is the one of Blocked to tell: one of the core, if there is one.
+	First Blocked
 }
 
 // Blocked is a call that does not give its output in the state that it would meet.
@@ -64,12 +66,13 @@ func FindDeadEnd(ctx context.Context, m *model.History, c criterion.Criterion, c
 			return nil // the search was stopped on its way
 		}
 	}
-	inCore := func(b Blocked) bool {
+	inCore := slices.IndexFunc(end.Blocked, func(b Blocked) bool {
 		return slices.ContainsFunc(core, func(e id) bool { return m.Together(e, b.Call) })
-	}
-	if end.Blocked == nil || l.machine.Err != nil || !end.Sure && !slices.ContainsFunc(end.Blocked, inCore) {
+	})
+	if end.Blocked == nil || l.machine.Err != nil || !end.Sure && inCore < 0 {
 		return nil
 	}
+	end.First = end.Blocked[max(inCore, 0)]
 	return end
 }
 
@@ -126,19 +129,12 @@ func (l *longest) trace(b *Blocked, call id, q model.State) {
 	}
 }
 
-// First returns the blocked call to tell: one of the core, if there is one.
-func (d *DeadEnd) First(m *model.History, core []id) Blocked {
-	return d.Blocked[max(slices.IndexFunc(d.Blocked, func(b Blocked) bool {
-		return slices.ContainsFunc(core, func(e id) bool { return m.Together(e, b.Call) })
-	}), 0)]
-}
-
 // atDeadEnd names a violation by where its longest order ends.
 func atDeadEnd(ctx context.Context, m *model.History, c criterion.Criterion, core []id) (a Anomaly) {
 	if a.DeadEnd = FindDeadEnd(ctx, m, c, core); a.DeadEnd == nil || !a.DeadEnd.Sure {
 		return a
 	}
-	switch b := a.DeadEnd.First(m, core); {
+	switch b := a.DeadEnd.First; {
 	case b.Again != model.None:
 		a.Name = NeededTwice
 	case b.Until != model.None && m.Events[b.Call].Update:

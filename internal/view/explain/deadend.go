@@ -13,8 +13,8 @@ import (
 )
 
 // summaryOfDeadEnd is summary for a name that was read off the longest order.
-func (t *teller) summaryOfDeadEnd(a anomaly.Anomaly, core []id) string {
-	b := a.DeadEnd.First(t.m, core)
+func (t *teller) summaryOfDeadEnd(a anomaly.Anomaly) string {
+	b := a.DeadEnd.First
 	if a.Name == anomaly.NeededTwice {
 		return fmt.Sprintf("In the longest order that works, %s, whose outcome is unknown, would have to take effect twice: for %s, and again for %s.", t.the(b.Again), t.the(b.For), t.the(b.Call))
 	}
@@ -22,7 +22,7 @@ func (t *teller) summaryOfDeadEnd(a anomaly.Anomaly, core []id) string {
 }
 
 // deadEnd tells the longest order, the state there, and why each event that could come next cannot.
-func (t *teller) deadEnd(end *anomaly.DeadEnd, core []id) {
+func (t *teller) deadEnd(end *anomaly.DeadEnd) {
 	const mostLast, mostBlocked, stateLength = 6, 8, 240
 	t.Longest = append(slices.Clip(end.Order), t.m.First(end.Blocked[0].Call))
 	which, where := "that works", ""
@@ -66,7 +66,7 @@ func (t *teller) deadEnd(end *anomaly.DeadEnd, core []id) {
 	default:
 		t.say("It is no help to let any of %d updates of unknown outcome take effect there.", n)
 	}
-	if b := end.First(t.m, core); b.Again != model.None && t.Name != anomaly.NeededTwice {
+	if b := end.First; b.Again != model.None && t.Name != anomaly.NeededTwice {
 		t.say("%s would let %s through, but has taken effect already: %s needs it.", t.the(b.Again), t.the(b.Call), t.the(b.For))
 	}
 }

@@ -88,7 +88,7 @@ func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
 	m = m.Within(ctx)
 	t := &teller{ctx: ctx, m: m, c: r.Criterion, d: r.Criterion.Definition(), named: map[id]*Event{}, quoted: map[id]bool{}}
 	a := anomaly.Find(ctx, m, r.Criterion, r.Core, r.Refutation)
-	t.Name, t.Phenomenon, t.Summary, t.AsRecorded = a.Name, a.Phenomenon, t.summary(a, r.Core), t.d.AsRecorded()
+	t.Name, t.Phenomenon, t.Summary, t.AsRecorded = a.Name, a.Phenomenon, t.summary(a), t.d.AsRecorded()
 	if a.DeadEnd == nil && a.Name != "" {
 		a.DeadEnd = anomaly.FindDeadEnd(ctx, m, r.Criterion, r.Core)
 	}
@@ -120,7 +120,7 @@ func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
 		t.derive(r.Core, a.Reads)
 	}
 	if a.DeadEnd != nil {
-		t.deadEnd(a.DeadEnd, r.Core)
+		t.deadEnd(a.DeadEnd)
 	}
 	if (r.Impasse != nil || a.DeadEnd != nil) && len(core) < len(r.Core) { // where the orders end says more than some of so many would
 		core = nil

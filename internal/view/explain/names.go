@@ -10,12 +10,12 @@ import (
 )
 
 // summary tells an anomaly in one sentence.
-func (t *teller) summary(a anomaly.Anomaly, core []id) string {
+func (t *teller) summary(a anomaly.Anomaly) string {
 	switch {
 	case a.Name == "":
 		return ""
 	case a.DeadEnd != nil:
-		return t.summaryOfDeadEnd(a, core)
+		return t.summaryOfDeadEnd(a)
 	case a.Cycle != nil:
 		return t.summaryOfCycle(a)
 	case len(a.Reads) == 0:
