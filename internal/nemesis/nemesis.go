@@ -82,7 +82,7 @@ func Faults(annotations []history.Annotation) (faults []Fault) {
 	open := map[act][]int{}
 	for _, a := range annotations {
 		now := actOf(a.Text)
-		fault := Fault{Text: a.Text, Start: *start(a), End: *cmp.Or(a.End, a.Start)}
+		fault := Fault{Text: strings.TrimPrefix(a.Text, "nemesis "), Start: *start(a), End: *cmp.Or(a.End, a.Start)}
 		// Where nodes are killed and nothing is stopped, a start is a cure, even with no node down.
 		cure := now.verb == "start" && occurs[now.with("kill")] && !occurs[now.with("stop")]
 		ended := end(faults, open, now, fault.End)

@@ -11,7 +11,6 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/ccverify/ccverify/adt"
@@ -169,7 +168,7 @@ func (t *teller) ranInto(e id) string {
 			f.End = *event.Answered()
 		}
 		if overlap := min(f.End, *event.Answered()) - max(f.Start, *event.Start()); overlap > most {
-			text, most = "; it ran into "+spell.Clip(strings.TrimPrefix(f.Text, "nemesis ")), overlap
+			text, most = "; it ran into "+spell.Clip(f.Text), overlap
 		}
 	}
 	return text

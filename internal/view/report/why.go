@@ -19,7 +19,16 @@ import (
 // the rows of those that are unknown.
 func (t *Terminal) Conclude(ctx context.Context, m *model.History, results []*decide.Result) {
 	tales := explain.Tales(results)
-	t.why(ctx, m, tales)
+	for _, tale := range tales {
+		told := explain.Tell(ctx, m, tale.Result)
+		t.section(title(tale.Stronger, told), story(m, told)...)
+		if tale.Alike != nil {
+			t.Say("    The same core violates " + spell.List(tale.Alike, "and") + ".")
+		}
+		if tale.Similar != nil {
+			t.Say("    Much the same core violates " + spell.List(tale.Similar, "and") + "; -c tells one criterion by itself.")
+		}
+	}
 	unknown := slices.DeleteFunc(slices.Clone(results), func(r *decide.Result) bool { return r.Verdict != criterion.Unknown })
 	if len(unknown) > 0 && tales != nil {
 		t.print("")
@@ -64,19 +73,6 @@ func standing(results []*decide.Result) (lines []string) {
 		lines = append(lines, "Strongest that hold: "+strings.Join(strongest, ", "))
 	}
 	return lines
-}
-
-func (t *Terminal) why(ctx context.Context, m *model.History, tales []*explain.Tale) {
-	for _, tale := range tales {
-		told := explain.Tell(ctx, m, tale.Result)
-		t.section(title(tale.Stronger, told), story(m, told)...)
-		if tale.Alike != nil {
-			t.Say("    The same core violates " + spell.List(tale.Alike, "and") + ".")
-		}
-		if tale.Similar != nil {
-			t.Say("    Much the same core violates " + spell.List(tale.Similar, "and") + "; -c tells one criterion by itself.")
-		}
-	}
 }
 
 func title(criteria []string, told *explain.Violation) string {

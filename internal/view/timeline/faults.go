@@ -1,8 +1,6 @@
 package timeline
 
 import (
-	"strings"
-
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/nemesis"
 	"github.com/ccverify/ccverify/internal/spell"
@@ -19,7 +17,7 @@ type Fault struct {
 func (t *Timeline) addFaults(annotations []history.Annotation) {
 	var busy lanes
 	for _, f := range nemesis.Faults(annotations) {
-		fault := Fault{Span: t.span(&f.Start, &f.End), Text: spell.Plain(spell.ClipTo(strings.TrimPrefix(f.Text, "nemesis "), 300))}
+		fault := Fault{Span: t.span(&f.Start, &f.End), Text: spell.Plain(spell.ClipTo(f.Text, 300))}
 		fault.Open = f.Open
 		fault.Lane = busy.take(fault.Start, fault.Until())
 		t.Faults = append(t.Faults, fault)
