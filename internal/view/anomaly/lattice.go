@@ -23,6 +23,16 @@ type Lattice struct {
 // LatticeUpdates is the most that a lattice can have.
 const LatticeUpdates = 14
 
+// Members returns the updates of a set.
+func (l *Lattice) Members(set uint32) (updates []id) {
+	for i, u := range l.Updates {
+		if set>>i&1 == 1 {
+			updates = append(updates, u)
+		}
+	}
+	return updates
+}
+
 // Explore returns what Read has seen in every way to give its output, and in some way. Unless whole is set, it gave up.
 func (l *Lattice) Explore(ctx context.Context, m *model.History) (always, ever uint32, possible, whole bool) {
 	const mostPoints = 20_000

@@ -88,18 +88,8 @@ func (f *finder) tryAll(r id, writers []id) {
 		return
 	}
 	l := Lattice{Read: r, Updates: writers}
-	always, ever, possible, _ := l.Explore(f.ctx, f.m)
-	if !possible {
-		return
-	}
-	f.seen[r] = nil
-	for i, w := range writers {
-		if always>>i&1 == 1 {
-			f.seen[r] = append(f.seen[r], w)
-		}
-		if ever>>i&1 == 0 {
-			f.missed[r] = append(f.missed[r], w)
-		}
+	if always, ever, possible, _ := l.Explore(f.ctx, f.m); possible {
+		f.seen[r], f.missed[r] = l.Members(always), append(f.missed[r], l.Members(^ever)...)
 	}
 }
 

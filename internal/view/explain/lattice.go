@@ -41,12 +41,14 @@ func (t *deriver) tryAll(e id) bool {
 		t.needs(l, always, ever)
 	} else if whole {
 		t.Reasons = append(t.Reasons, "Nothing that "+t.subject(e)+" can have seen gives its output.")
-		hiding := uint32(0)
-		if t.m.Builtin.Family == builtin.Memory { // there only the last writes matter
-			hiding = l.Past
+		last := l.Past
+		for i := range l.Updates {
+			if l.Past>>i&1 == 1 && t.m.Builtin.Family == builtin.Memory { // there only the last writes matter
+				last &^= l.Before[i]
+			}
 		}
-		if past := t.names(l, l.Past, hiding); past != "" {
-			t.Reasons = append(t.Reasons, "It comes after "+past+".")
+		if last != 0 {
+			t.Reasons = append(t.Reasons, "It comes after "+t.list(l.Members(last))+".")
 		}
 	}
 	return whole
@@ -64,10 +66,10 @@ func (t *deriver) needs(l *anomaly.Lattice, always, ever uint32) {
 		}
 	}
 	if always != 0 {
-		needs = append(needs, "see "+t.names(l, always, 0))
+		needs = append(needs, "see "+t.list(l.Members(always)))
 	}
 	if unseen != 0 {
-		needs = append(needs, "not see "+t.names(l, unseen, 0))
+		needs = append(needs, "not see "+t.list(l.Members(unseen)))
 	}
 	for i := 0; i < len(l.Updates) && bits.OnesCount32(always) <= 5; i++ {
 		for j := range l.Updates {
@@ -83,24 +85,8 @@ func (t *deriver) needs(l *anomaly.Lattice, always, ever uint32) {
 		}
 	}
 	if len(needs) == 0 { // it can be explained in several ways, and so all the updates matter
-		t.names(l, ever, 0)
+		t.list(l.Members(ever))
 		return
 	}
 	t.Reasons = append(t.Reasons, "For its output, "+t.subject(l.Read)+" must "+strings.Join(needs, "; and ")+".")
-}
-
-// names lists the updates of a set, less those that precede one of the hiding ones.
-func (t *deriver) names(l *anomaly.Lattice, set, hiding uint32) string {
-	var updates []id
-	for i := range l.Updates {
-		if hiding>>i&1 == 1 {
-			set &^= l.Before[i]
-		}
-	}
-	for i, u := range l.Updates {
-		if set>>i&1 == 1 {
-			updates = append(updates, u)
-		}
-	}
-	return t.list(updates)
 }
