@@ -1,0 +1,33 @@
+package explain_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/fixture"
+	"github.com/ccverify/ccverify/internal/view/explain"
+	"github.com/ccverify/ccverify/internal/work"
+)
+
+// Each pop is possible by itself, wherever the work on the explanation ends.
+func TestAnUnfinishedSearchCallsNoOutputImpossible(t *testing.T) {
+	m := fixture.Parse(t, "adt: queue\np: push(1) push(2)\nq: pop/1 pop/1")
+	results, err := decide.Check(t.Context(), m, []criterion.Criterion{criterion.CCv}, decide.Options{})
+	fixture.Must(t, err)
+	forced := false
+	for amount := time.Duration(0); amount < 2*time.Millisecond; amount += 5 * time.Microsecond {
+		ctx, allowed := work.Allow(t.Context(), amount)
+		text := strings.Join(explain.Tell(ctx, m, results[0]).Reasons, "\n")
+		allowed.Stop()
+		if strings.Contains(text, "Nothing that") {
+			t.Fatalf("after %v of work:\n%s", amount, text)
+		}
+		forced = forced || strings.Contains(text, "For its output")
+	}
+	if !forced {
+		t.Error("no output was ever tried")
+	}
+}
