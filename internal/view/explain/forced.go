@@ -3,10 +3,10 @@ package explain
 import (
 	"cmp"
 	"slices"
-	"sort"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
 	"github.com/ccverify/ccverify/proofs"
@@ -51,21 +51,11 @@ func byProcess(h *history.History, edges []proofs.Edge) []proofs.View {
 	return views
 }
 
-// addRealTime lets each event see those that had ended when it started, through a relay for each end.
+// addRealTime lets each event see those that had ended when it started: a prefix of the order of the ends.
 func (s *Sight) addRealTime(m *model.History) {
-	events := m.OnePerSource(m.Where(func(*model.Event) bool { return true }))
-	slices.SortStableFunc(events, func(a, b id) int { return cmp.Compare(m.RecordedSpan(a).End, m.RecordedSpan(b).End) })
-	first := s.relays(int32(len(events)))
-	var edges []proofs.Edge
-	for i, e := range events {
-		relay, at := first+int32(i), m.Events[e].Source
-		if edges = append(edges, proofs.Edge{From: at, To: relay}); i > 0 {
-			edges = append(edges, proofs.Edge{From: relay - 1, To: relay})
-		}
-		start := m.RecordedSpan(e).Start
-		if ended := sort.Search(len(events), func(k int) bool { return m.RecordedSpan(events[k]).End >= start }); ended > 0 {
-			edges = append(edges, proofs.Edge{From: first + int32(ended) - 1, To: at})
-		}
-	}
-	s.Edges = append(edges, s.Edges...) // the page looks for the program order at the end
+	first := finding.Index(m)
+	span := func(e proofs.Event) model.Span { return m.RecordedSpan(first[e]) }
+	events := finding.Positions(m, m.Where(func(*model.Event) bool { return true }))
+	slices.SortStableFunc(events, func(a, b proofs.Event) int { return cmp.Compare(span(a).End, span(b).End) })
+	s.addPrefixes(events, prefixEnds(events, func(e, u proofs.Event) bool { return span(u).End < span(e).Start }))
 }

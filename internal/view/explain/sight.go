@@ -66,10 +66,10 @@ func SightOf(ctx context.Context, m *model.History, r *decide.Result, told *Viol
 	} else {
 		read = append(read, inSource(stated)...)
 	}
-	s.addClosed(m.Source, read)
 	if d.Entails("rt") {
 		s.addRealTime(m)
 	}
+	s.addClosed(m.Source, read)
 	s.addForever(m, d, m.Where(func(e *model.Event) bool { return e.Optional }))
 	s.Told = &drawn
 	return s, nil
@@ -122,10 +122,10 @@ func (s *Sight) addClosed(h *history.History, edges []proofs.Edge) {
 	program := ProgramOrder(h).Edges
 	switch {
 	case s.Program && s.Transitive:
-		s.Edges = slices.Concat(edges, program)
+		s.Edges = slices.Concat(s.Edges, edges, program) // the page looks for the program order at the end
 		return
 	case !s.Program && !s.Inherited:
-		s.Edges = edges
+		s.Edges = append(s.Edges, edges...)
 		return
 	}
 	// Each event has a relay for what it hands on to its program future.
@@ -161,6 +161,16 @@ func (s *Sight) addPrefixes(arbitration []proofs.Event, edges []proofs.Edge) {
 	}
 }
 
+// prefixEnds returns an edge to each event from the last one that it sees, where each sees a prefix of the order.
+func prefixEnds(order []proofs.Event, sees func(e, u proofs.Event) bool) (ends []proofs.Edge) {
+	for i, e := range order {
+		if length := sort.Search(i, func(k int) bool { return !sees(e, order[k]) }); length > 0 {
+			ends = append(ends, proofs.Edge{From: order[length-1], To: e})
+		}
+	}
+	return ends
+}
+
 // addChecked asks the checker, which knows any definition: for the end of each snapshot, or else for every pair.
 func (s *Sight) addChecked(ctx context.Context, h *history.History, w *proofs.Witness) error {
 	sees, err := proofs.NewChecker(h).Visibility(ctx, w)
@@ -168,14 +178,7 @@ func (s *Sight) addChecked(ctx context.Context, h *history.History, w *proofs.Wi
 		return err
 	}
 	if w.Criterion.Definition().Snapshots() {
-		var ends []proofs.Edge
-		for i, e := range w.Order {
-			length := sort.Search(i, func(k int) bool { return !sees(e, w.Order[k]) })
-			if length > 0 {
-				ends = append(ends, proofs.Edge{From: w.Order[length-1], To: e})
-			}
-		}
-		s.addPrefixes(w.Order, ends)
+		s.addPrefixes(w.Order, prefixEnds(w.Order, sees))
 		return nil
 	}
 	for i, e := range w.Order {
