@@ -33,15 +33,17 @@ func NewIndex(m *model.History) *Index {
 }
 
 // Others returns the updates that other events make of r's object.
-func (x *Index) Others(r id) []id {
+func (x *Index) Others(r model.ID) []model.ID {
 	return slices.DeleteFunc(slices.Clone(x.updates[x.m.Events[r].Key]), func(u id) bool { return x.m.Together(u, r) })
 }
 
 // Suppliers returns the updates that put a value into r's object.
-func (x *Index) Suppliers(r id, v adt.Value) []id { return x.suppliers[written{x.m.Events[r].Key, v}] }
+func (x *Index) Suppliers(r model.ID, v adt.Value) []model.ID {
+	return x.suppliers[written{x.m.Events[r].Key, v}]
+}
 
 // Supplier returns the one update that can have given r the value, or None.
-func (x *Index) Supplier(r id, v adt.Value) id {
+func (x *Index) Supplier(r model.ID, v adt.Value) model.ID {
 	if suppliers := x.Suppliers(r, v); len(suppliers) == 1 && !x.initial(v) {
 		return suppliers[0]
 	}
@@ -49,7 +51,7 @@ func (x *Index) Supplier(r id, v adt.Value) id {
 }
 
 // ShownBy returns the Supplier of each value that r shows, if that is of another event.
-func (x *Index) ShownBy(r id) (seen []id) {
+func (x *Index) ShownBy(r model.ID) (seen []model.ID) {
 	for _, v := range x.values(r) {
 		if w := x.Supplier(r, v); w != model.None && !x.m.Together(w, r) {
 			seen = append(seen, w)
@@ -79,7 +81,7 @@ func (x *Index) values(r id) []adt.Value {
 func (x *Index) initial(v adt.Value) bool { return x.m.Builtin.K > 0 && v == x.m.Builtin.Init }
 
 // ListsValues reports whether r returns the values of the updates that it has seen.
-func ListsValues(m *model.History, r id) bool { return m.Builtin.NamesSources && m.Op(r) == "r" }
+func ListsValues(m *model.History, r model.ID) bool { return m.Builtin.NamesSources && m.Op(r) == "r" }
 
 // Updates returns the updates of e's object among the calls of its transaction.
 func Updates(m *model.History, e model.ID) []model.ID { return updatesOf(m, e, m.Events[e].Key) }
@@ -94,6 +96,6 @@ func updatesOf(m *model.History, txn id, object int32) (updates []id) {
 }
 
 // OwnBefore returns those Updates that come before r.
-func OwnBefore(m *model.History, r id) []id {
+func OwnBefore(m *model.History, r model.ID) []model.ID {
 	return slices.DeleteFunc(Updates(m, r), func(u id) bool { return u >= r })
 }

@@ -24,7 +24,7 @@ type Lattice struct {
 const LatticeUpdates = 14
 
 // Members returns the updates of a set.
-func (l *Lattice) Members(set uint32) (updates []id) {
+func (l *Lattice) Members(set uint32) (updates []model.ID) {
 	for i, u := range l.Updates {
 		if set>>i&1 == 1 {
 			updates = append(updates, u)

@@ -54,6 +54,7 @@ func (t *deriver) tryAll(e id) bool {
 	return whole
 }
 
+// needs words what every way to give the output has in common.
 func (t *deriver) needs(l *anomaly.Lattice, always, ever uint32) {
 	var needs []string
 	var unseen uint32
