@@ -88,7 +88,7 @@ func (x *explorer) prepare(path string) (err error) {
 	r.Calls, r.Shard, r.Shards, r.Verifier, r.Network = x.bounds, x.bounds.Shard, x.bounds.Shards, x.verifier, explore.Network(strings.ToLower(x.network))
 	switch r.Criteria = selection.Named; {
 	case selection.All:
-		r.Criteria = append(r.Criteria, explore.Applicable(*r, criterion.All())...)
+		r.Criteria = append(r.Criteria, explore.Applicable(x.cmd.Context(), *r, criterion.All())...)
 	case r.Criteria == nil:
 		r.Criteria = []criterion.Criterion{criterion.CCv}
 	}

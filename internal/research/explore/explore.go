@@ -10,7 +10,6 @@ import (
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/research/synth"
@@ -97,56 +96,41 @@ func Explore(ctx context.Context, r Request) (*Result, error) {
 	return result, err
 }
 
-// call is one that a replica may be given.
-type call struct {
-	adt.Input
-	key           adt.Value
-	query, silent bool
-	// value is what the call puts into its object, if it supplies one.
-	value    adt.Value
-	supplies bool
-}
-
-func (s *system) prepare() error {
+func newSystem(ctx context.Context, r Request) (s *system, err error) {
+	s = &system{Request: r, ctx: ctx}
+	if s.Progress == nil {
+		s.Progress = func(string) {}
+	}
 	switch {
 	case s.Replicas < 1 || s.Replicas > maxReplicas:
-		return fmt.Errorf("--replicas must be from 1 to %d", maxReplicas)
+		return nil, fmt.Errorf("--replicas must be from 1 to %d", maxReplicas)
 	case s.Events < 1:
-		return errors.New("--events must be at least 1")
+		return nil, errors.New("--events must be at least 1")
 	case !slices.Contains([]Network{Causal, FIFO, Any}, s.Network):
-		return fmt.Errorf("--network is causal, fifo or any, and not %q", s.Network)
+		return nil, fmt.Errorf("--network is causal, fifo or any, and not %q", s.Network)
 	case s.Shard < 0 || s.Shard >= max(s.Shards, 1):
-		return errors.New("--shard I/N needs I from 1 to N")
+		return nil, errors.New("--shard I/N needs I from 1 to N")
 	}
-	inputs, words, err := s.Calls.Inputs()
+	s.calls, s.bounds, err = s.Calls.EveryCall()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	s.bounds = words
-	for k := range s.Calls.Keys {
-		for _, in := range inputs {
-			kind := builtin.Lookup(s.Calls.Type, in.Op).Kind
-			c := call{Input: in.Input, query: kind == adt.PureQuery, silent: kind == adt.PureUpdate, value: in.Value, supplies: in.Supplies}
-			if s.Calls.Keys > 1 {
-				c.key = synth.KeyNumbered(k)
-			}
-			if c.query {
-				s.queries = append(s.queries, len(s.calls))
-			}
-			s.calls = append(s.calls, c)
+	for number, c := range s.calls {
+		if c.Kind == adt.PureQuery {
+			s.queries = append(s.queries, number)
 		}
 	}
 	if s.Converge && s.queries == nil {
-		return errors.New("--converge needs a pure query among the operations; a script lists those in read_only")
+		return nil, errors.New("--converge needs a pure query among the operations; a script lists those in read_only")
 	}
-	return s.admit()
+	return s, s.admit()
 }
 
 // admit holds the criteria against a history that has every call.
 func (s *system) admit() error {
 	var events []history.Event
 	for _, c := range s.calls {
-		events = append(events, history.Event{Process: fmt.Sprint(len(events)), Op: c.Op, Args: c.Args, Start: new(int64(0)), End: new(int64(0)), Forever: s.Converge && c.query})
+		events = append(events, history.Event{Process: fmt.Sprint(len(events)), Op: c.Op, Args: c.Args, Start: new(int64(0)), End: new(int64(0)), Forever: s.Converge && c.Kind == adt.PureQuery})
 	}
 	h, err := history.New(s.Calls.Type, events...)
 	if err != nil {
@@ -167,9 +151,10 @@ func (s *system) admit() error {
 }
 
 // Applicable returns those of the criteria that can judge the histories of a request.
-func Applicable(r Request, criteria []criterion.Criterion) []criterion.Criterion {
+func Applicable(ctx context.Context, r Request, criteria []criterion.Criterion) []criterion.Criterion {
 	return slices.DeleteFunc(slices.Clone(criteria), func(c criterion.Criterion) bool {
 		r.Criteria = []criterion.Criterion{c}
-		return (&system{Request: r}).prepare() != nil
+		_, err := newSystem(ctx, r)
+		return err != nil
 	})
 }

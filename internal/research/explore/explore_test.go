@@ -61,12 +61,12 @@ func unreduced(t *testing.T, s *system, first world, moves []move, histories map
 	next := r.pending(true)
 	for replica := 0; replica < s.Replicas && len(r.run.Events) < s.Events; replica++ {
 		for number := range s.calls {
-			if m := (move{replica: replica, call: number}); r.possible(m) {
+			if m := invocation(replica, number); r.possible(m) {
 				next = append(next, m)
 			}
 		}
 	}
-	if n := len(moves) - 1; n >= 0 && moves[n].call != delivery && (s.ownCriteria || !s.calls[moves[n].call].silent) {
+	if n := len(moves) - 1; n >= 0 && moves[n].call != delivery && (s.ownCriteria || !s.silent(int(moves[n].call))) {
 		histories[spelled(t, s, r.run.Events)] = true
 	}
 	if !s.Converge && len(r.run.Events) == s.Events {

@@ -3,14 +3,11 @@ package explore
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
@@ -23,36 +20,38 @@ import (
 // quickSteps is what the reference search gets, which on a few events is far quicker to start than the engines.
 const quickSteps = 5000
 
-// undecided says that a verdict is unknown.
-type undecided struct{ error }
+// judgement is what is known of one history. At most one of its fields is set.
+type judgement struct {
+	violated criterion.Criterion // the first that is
+	// doubt says why a verdict is unknown.
+	doubt, err error
+}
 
-// violated returns the first criterion that the events violate, or "".
-func (s *system) violated(events []history.Event) (criterion.Criterion, error) {
+func (s *system) judge(events []history.Event) (j judgement) {
 	h, err := history.New(s.Calls.Type, events...)
 	if err != nil {
-		return "", err
+		return judgement{err: err}
 	}
-	var doubt error
 	checker := proofs.NewChecker(h)
 	for _, c := range s.Criteria {
 		if c.Definition().OnlyForever() && !slices.ContainsFunc(events, func(e history.Event) bool { return e.Forever }) {
 			continue
 		}
-		w, err := checker.Search(s.ctx, c, quickSteps)
-		verdict := map[bool]criterion.Verdict{true: criterion.Holds, false: criterion.Violated}[w != nil]
-		if err != nil {
-			r, err := s.decide(model.Compile(h), c)
-			if err != nil {
-				return "", err
-			} else if verdict = r.Verdict; verdict == criterion.Unknown {
-				doubt = undecided{fmt.Errorf("%s is unknown on %s: %s", c, synth.Line(h), r.Reason)}
-			}
+		if w, err := checker.Search(s.ctx, c, quickSteps); w != nil {
+			continue
+		} else if err == nil {
+			return judgement{violated: c}
 		}
-		if verdict == criterion.Violated {
-			return c, nil
+		switch r, err := s.decide(model.Compile(h), c); {
+		case err != nil:
+			return judgement{err: err}
+		case r.Verdict == criterion.Violated:
+			return judgement{violated: c}
+		case r.Verdict == criterion.Unknown:
+			j.doubt = fmt.Errorf("%s is unknown on %s: %s", c, synth.Line(h), r.Reason)
 		}
 	}
-	return "", doubt
+	return j
 }
 
 func (s *system) decide(m *model.History, c criterion.Criterion) (*decide.Result, error) {
@@ -66,41 +65,31 @@ func (s *system) decide(m *model.History, c criterion.Criterion) (*decide.Result
 // firstViolation judges so many histories on all cores. Whichever core is faster, it returns the same one.
 func (s *system) firstViolation(count int, events func(int) []history.Event) (int, error) {
 	var (
-		group       errgroup.Group
-		next, first atomic.Int64
-		mu          sync.Mutex // guards doubted, s.doubt and writes to first
+		cores sync.WaitGroup
+		next  atomic.Int64
 	)
-	first.Store(int64(count))
-	doubted := int64(count)
-	if s.doubt != nil {
-		doubted = -1
-	}
+	judgements := make([]judgement, count)
 	for range runtime.GOMAXPROCS(0) {
-		group.Go(func() error {
-			for i := next.Add(1) - 1; i < first.Load(); i = next.Add(1) - 1 {
-				c, err := s.violated(events(int(i)))
-				mu.Lock()
-				if _, unknown := errors.AsType[undecided](err); unknown {
-					if i < doubted {
-						doubted, s.doubt = i, err
-					}
-					err = nil
-				} else if c != "" || err != nil {
-					first.Store(min(first.Load(), i))
-				} else if i%1024 == 0 {
+		cores.Go(func() {
+			for i := int(next.Add(1)) - 1; i < count; i = int(next.Add(1)) - 1 {
+				if i%1024 == 0 {
 					s.Progress(fmt.Sprintf("checking history %d of %d", i, count))
 				}
-				if mu.Unlock(); err != nil {
-					return err
+				judgements[i] = s.judge(events(i))
+				if judgements[i].violated != "" || judgements[i].err != nil {
+					next.Store(int64(count)) // all before this one have been begun, and no other matters
 				}
 			}
-			return nil
 		})
 	}
-	if err := group.Wait(); err != nil || first.Load() == int64(count) {
-		return -1, cmp.Or(err, context.Cause(s.ctx))
+	cores.Wait()
+	for i, j := range judgements {
+		if j.violated != "" || j.err != nil {
+			return i, j.err
+		}
+		s.doubt = cmp.Or(s.doubt, j.doubt)
 	}
-	return int(first.Load()), nil
+	return -1, context.Cause(s.ctx)
 }
 
 // explain leaves out the moves that the violation does not need, and has the verifier give its evidence.

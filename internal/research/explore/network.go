@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/research/synth"
 	"github.com/ccverify/ccverify/internal/script"
 	"github.com/ccverify/ccverify/internal/spell"
 )
@@ -19,7 +20,7 @@ type system struct {
 	Request
 	ctx    context.Context
 	bounds string
-	calls  []call
+	calls  []synth.Call
 	// queries numbers the calls that are pure queries.
 	queries []int
 	// timed is set if the order of all calls counts, and ownCriteria if even a last update may make a violation.
@@ -33,6 +34,9 @@ type system struct {
 	// reactions spares running the script again, as many nodes have one state.
 	reactions map[stimulus]script.Reaction
 }
+
+// silent reports whether a call returns nothing.
+func (s *system) silent(call int) bool { return s.calls[call].Kind == adt.PureUpdate }
 
 // stimulus is a call by its number, or else a message with its sender.
 type stimulus struct {
@@ -48,10 +52,10 @@ func (s *system) reaction(to stimulus) (r script.Reaction, err error) {
 	case to.body != "":
 		r, err = s.Script.Receive(s.ctx, to.state, to.number, to.body)
 	default:
-		r, err = s.Script.Call(s.ctx, to.state, s.calls[to.number].key, s.calls[to.number].Input)
+		r, err = s.Script.Call(s.ctx, to.state, s.calls[to.number].Key, s.calls[to.number].Input)
 		if err == nil && len(r.Messages) > perCall {
 			err = s.Script.Blame(true, fmt.Errorf("it sends more than the limit of %d messages", perCall))
-		} else if err == nil && s.calls[to.number].silent && !slices.Contains([]adt.Value{{}, adt.Bool(true), adt.Text("ok")}, r.Output) {
+		} else if err == nil && s.silent(to.number) && !slices.Contains([]adt.Value{{}, adt.Bool(true), adt.Text("ok")}, r.Output) {
 			err = s.Script.Blame(true, fmt.Errorf(`%s returns nothing: its output may be None, True or "ok", not %s`, s.calls[to.number].Op, spell.Clip(r.Output.String())))
 		}
 	}
@@ -70,10 +74,10 @@ type node struct {
 	got []string
 
 	called   []edge // by the number of the call
-	received map[*message]*edge
+	received map[*message]*node
 }
 
-// edge is one step of a replica.
+// edge is what a call does to a replica.
 type edge struct {
 	to     *node
 	output adt.Value
@@ -96,14 +100,6 @@ func (w world) with(n *node) world {
 	w = slices.Clone(w)
 	w[n.me] = n
 	return w
-}
-
-func newSystem(ctx context.Context, r Request) (*system, error) {
-	s := &system{Request: r, ctx: ctx}
-	if s.Progress == nil {
-		s.Progress = func(string) {}
-	}
-	return s, s.prepare()
 }
 
 // start forgets all nodes, and returns the first world.
@@ -186,7 +182,7 @@ func (s *system) call(n *node, number int, wanted bool) (*edge, error) {
 			return nil, err
 		}
 		if *e = (edge{nowhere, r.Output}); wanted {
-			*e = *s.react(n, n.got, r)
+			e.to = s.react(n, n.got, r)
 		}
 	}
 	return &n.called[number], nil
@@ -198,9 +194,9 @@ const perCall = 50
 var errEndless = errors.New("the replicas send without end")
 
 // receive is for a schedule that has had so many calls.
-func (s *system) receive(n *node, m *message, calls int) (*edge, error) {
-	e := n.received[m]
-	if e == nil {
+func (s *system) receive(n *node, m *message, calls int) (*node, error) {
+	to := n.received[m]
+	if to == nil {
 		r, err := s.reaction(stimulus{n.state, m.body, m.sender})
 		if err != nil {
 			return nil, err
@@ -209,19 +205,20 @@ func (s *system) receive(n *node, m *message, calls int) (*edge, error) {
 		copy(counts, got[m.sender])
 		counts[m.nth]++
 		got[m.sender] = string(counts)
-		if r.Messages = r.Messages[:min(len(r.Messages), perCall*s.Events+1)]; n.received == nil {
-			n.received = map[*message]*edge{}
+		r.Messages = r.Messages[:min(len(r.Messages), perCall*s.Events+1)]
+		if n.received == nil {
+			n.received = map[*message]*node{}
 		}
-		e = s.react(n, got, r)
-		n.received[m] = e
+		to = s.react(n, got, r)
+		n.received[m] = to
 	}
-	if len(e.to.sent) > perCall*calls {
+	if len(to.sent) > perCall*calls {
 		return nil, s.Script.Blame(false, fmt.Errorf("%w: one has sent more than %d messages for each call", errEndless, perCall))
 	}
-	return e, nil
+	return to, nil
 }
 
-func (s *system) react(n *node, got []string, r script.Reaction) *edge {
+func (s *system) react(n *node, got []string, r script.Reaction) *node {
 	next := &node{me: n.me, state: r.State, sent: slices.Clip(n.sent), got: got}
 	for _, body := range r.Messages {
 		m := &message{number: len(s.messages), sender: n.me, nth: len(next.sent), body: body}
@@ -234,5 +231,5 @@ func (s *system) react(n *node, got []string, r script.Reaction) *edge {
 		}
 		next.sent = append(next.sent, s.messages[key])
 	}
-	return &edge{s.intern(next), r.Output}
+	return s.intern(next)
 }

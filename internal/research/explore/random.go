@@ -3,7 +3,6 @@ package explore
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -21,20 +20,19 @@ func (s *system) sample(result *Result) (*Run, error) {
 		}
 		// Later calls may explain an output by chance, so some beginnings are judged too.
 		for calls := 4; calls < run.Calls(); calls += calls / 2 {
-			if c, _ := s.violated(run.Events[:calls]); c != "" { // any error comes again below
+			if s.judge(run.Events[:calls]).violated != "" { // any error comes again below
 				return run.beginning(calls), nil
 			}
 		}
-		c, err := s.violated(run.Events)
-		switch _, unknown := errors.AsType[undecided](err); {
-		case c != "":
+		switch j := s.judge(run.Events); {
+		case j.err != nil:
+			return nil, j.err
+		case j.violated != "":
 			return run, nil
-		case unknown && s.doubt == nil:
-			s.doubt = err
-		case err == nil:
+		case j.doubt != nil:
+			s.doubt = cmp.Or(s.doubt, j.doubt)
+		default:
 			result.Schedules++
-		case !unknown:
-			return nil, err
 		}
 	}
 	return nil, nil
@@ -99,7 +97,7 @@ func (d *dice) burst() (made int, err error) {
 	numbers := d.Perm(len(d.calls) / d.Calls.Keys * d.keys)
 	for _, fussy := range []bool{true, false} {
 		for _, number := range numbers {
-			if m := (move{replica: replica, call: number}); made < most && err == nil && (!fussy || d.calls[number].query == queries) && d.possible(m) {
+			if m := invocation(replica, number); made < most && err == nil && (!fussy || slices.Contains(d.queries, number) == queries) && d.possible(m) {
 				made, err = made+1, d.make(m)
 			}
 		}
@@ -116,14 +114,15 @@ func (s *system) shrink(run *Run) (*Run, criterion.Criterion, error) {
 	if err != nil {
 		return nil, "", err
 	}
-	c, err := s.violated(run.WithoutHints())
+	whole := s.judge(run.WithoutHints())
+	c, err := whole.violated, cmp.Or(whole.err, whole.doubt)
 	for row, shrunk := len(run.moves), false; row > 0 && err == nil; row /= 2 {
 		for from := len(run.moves) - row; from >= 0; from = min(from, len(run.moves)) - max(row/2, 1) {
 			shorter, failed := s.replay(first, run.without(from, min(from+row, len(run.moves))), run.converged)
 			if failed != nil || len(shorter.moves) >= len(run.moves) {
 				continue
 			}
-			if still, _ := s.violated(shorter.WithoutHints()); still != "" { // whatever cannot be judged is no better
+			if still := s.judge(shorter.WithoutHints()).violated; still != "" { // whatever cannot be judged is no better
 				run, c, shrunk = shorter, still, true
 			}
 		}
@@ -144,7 +143,7 @@ func (r *Run) without(from, to int) (moves []move) {
 		}
 		m := r.moves[i]
 		for _, gone := range lost {
-			if step.Message != nil && gone.Sender == m.sender && gone.Number < step.Message.Number {
+			if step.Message != nil && gone.Sender == step.Message.Sender && gone.Number < step.Message.Number {
 				m.nth--
 			}
 		}

@@ -10,11 +10,15 @@ import (
 )
 
 // move has a replica make a call or, if that is delivery, get the nth message of a sender.
-type move struct{ replica, call, sender, nth int }
+type move struct{ replica, call, sender, nth int32 }
 
 const delivery = -1
 
-func arrival(n *node, m *message) move { return move{n.me, delivery, m.sender, m.nth} }
+func invocation(replica, call int) move { return move{replica: int32(replica), call: int32(call)} }
+
+func arrival(n *node, m *message) move {
+	return move{int32(n.me), delivery, int32(m.sender), int32(m.nth)}
+}
 
 // Step is a move that has been made.
 type Step struct {
@@ -62,8 +66,8 @@ func Process(replica int) string { return "p" + strconv.Itoa(replica+1) }
 
 func (s *system) event(replica, number int, output *adt.Value, nth int) history.Event {
 	c := &s.calls[number]
-	e := history.Event{Process: Process(replica), Op: c.Op, Args: c.Args, Key: c.key}
-	if !c.silent {
+	e := history.Event{Process: Process(replica), Op: c.Op, Args: c.Args, Key: c.Key}
+	if !s.silent(number) {
 		e.Out = output
 	}
 	if s.timed { // a call returns at once
@@ -90,16 +94,18 @@ func (s *system) newRunner(first world) *runner {
 // possible reports whether the move can be made now.
 func (r *runner) possible(m move) bool {
 	if m.call != delivery {
-		return !r.Calls.Distinct || !slices.ContainsFunc(r.run.moves, func(earlier move) bool { return earlier.call != delivery && r.repeats(earlier.call, m.call) })
+		return !r.Calls.Distinct || !slices.ContainsFunc(r.run.moves, func(earlier move) bool {
+			return earlier.call != delivery && r.calls[earlier.call].Repeats(&r.calls[m.call])
+		})
 	}
 	sent := r.world[m.sender].sent
-	return m.nth < len(sent) && r.mayArrive(r.world[m.replica], sent[m.nth])
+	return int(m.nth) < len(sent) && r.mayArrive(r.world[m.replica], sent[m.nth])
 }
 
 func (r *runner) make(m move) (err error) {
-	n, step := r.world[m.replica], Step{Replica: m.replica}
+	n, step := r.world[m.replica], Step{Replica: int(m.replica)}
 	var (
-		e      *edge
+		to     *node
 		origin string
 	)
 	if m.call == delivery {
@@ -108,22 +114,23 @@ func (r *runner) make(m move) (err error) {
 		if origin = step.Message.origin; !step.Again && !slices.Contains(r.saw[m.replica], origin) {
 			r.saw[m.replica] = append(r.saw[m.replica], origin)
 		}
-		e, err = r.receive(n, arriving, len(r.run.Events))
+		to, err = r.receive(n, arriving, len(r.run.Events))
 	} else {
 		var output *adt.Value
-		if e, err = r.call(n, m.call, true); err == nil {
-			output = &e.output
+		var e *edge
+		if e, err = r.call(n, int(m.call), true); err == nil {
+			to, output = e.to, &e.output
 		}
-		step.Event, origin = len(r.run.Events), r.record(m.replica, r.event(m.replica, m.call, output, len(r.run.Events)))
+		step.Event, origin = len(r.run.Events), r.record(n.me, r.event(n.me, int(m.call), output, len(r.run.Events)))
 	}
 	if r.run.moves, r.run.Steps = append(r.run.moves, m), append(r.run.Steps, step); err != nil {
 		return &Failure{err, &r.run}
 	}
-	for _, sent := range e.to.sent[len(n.sent):] {
+	for _, sent := range to.sent[len(n.sent):] {
 		r.messages++
-		r.sent[m.replica] = append(r.sent[m.replica], &Message{r.messages, m.replica, sent.body, origin})
+		r.sent[m.replica] = append(r.sent[m.replica], &Message{r.messages, n.me, sent.body, origin})
 	}
-	r.run.Steps[len(r.run.Steps)-1].Sends, r.world = r.sent[m.replica][len(n.sent):], r.world.with(e.to)
+	r.run.Steps[len(r.run.Steps)-1].Sends, r.world = r.sent[m.replica][len(n.sent):], r.world.with(to)
 	return nil
 }
 
@@ -160,7 +167,7 @@ func (r *runner) converge(pick func(int) int) error {
 		for _, number := range r.queries {
 			e, err := r.call(n, number, false)
 			if err != nil {
-				return r.make(move{replica: replica, call: number})
+				return r.make(invocation(replica, number))
 			}
 			query := r.event(replica, number, &e.output, calls)
 			query.Forever = true
@@ -186,10 +193,4 @@ func (s *system) replay(first world, moves []move, converge bool) (*Run, error) 
 		}
 	}
 	return &r.run, nil
-}
-
-// repeats reports whether two calls give one object the same value.
-func (s *system) repeats(a, b int) bool {
-	x, y := &s.calls[a], &s.calls[b]
-	return x.supplies && y.supplies && x.key == y.key && x.value == y.value
 }

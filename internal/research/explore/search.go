@@ -130,10 +130,14 @@ func (x *searcher) extend(from state, calls int) error {
 	next, goesOn := len(x.states), calls < x.Events || x.Converge
 	w, trails := x.unpack(from)
 	err := x.calling(w, from.way, calls-1, x.allowed(trails), goesOn, func(l leap) {
-		longer, me := slices.Clone(trails), l.last.replica
-		longer[me] = x.trail(trail{trails[me], int32(l.last.call), int32(calls - 1), l.output, false})
 		// Under a built-in criterion, a last update that returns nothing can come after all else.
-		if x.ownCriteria || !x.calls[l.last.call].silent {
+		matters := x.ownCriteria || !x.silent(int(l.last.call))
+		if !matters && !goesOn {
+			return
+		}
+		longer, me := slices.Clone(trails), l.last.replica
+		longer[me] = x.trail(trail{trails[me], l.last.call, int32(calls - 1), l.output, false})
+		if matters {
 			x.note(longer, l.path, false)
 		}
 		if goesOn {
@@ -160,13 +164,13 @@ func (x *searcher) closure(w world, start reach, calls int, sending func(leap)) 
 		r := reached[i]
 		for m := range x.deliverable(w, r.node) {
 			way := path{r.way, arrival(r.node, m)}
-			switch e, err := x.receive(r.node, m, calls); {
+			switch to, err := x.receive(r.node, m, calls); {
 			case err != nil:
 				return nil, x.fail(way, err)
-			case len(e.to.sent) > len(start.sent):
-				sending(leap{way, *e})
-			case !slices.ContainsFunc(reached, func(known reach) bool { return known.node == e.to }):
-				reached = append(reached, reach{e.to, new(way)})
+			case len(to.sent) > len(start.sent):
+				sending(leap{way, edge{to: to}})
+			case !slices.ContainsFunc(reached, func(known reach) bool { return known.node == to }):
+				reached = append(reached, reach{to, new(way)})
 			}
 		}
 		if x.ctx.Err() != nil {
@@ -185,7 +189,7 @@ func (x *searcher) calling(w world, way *path, calls int, allowed []int, wanted 
 		}
 		for _, r := range reached {
 			for _, number := range allowed {
-				way := path{r.way, move{replica: n.me, call: number}}
+				way := path{r.way, invocation(n.me, number)}
 				e, err := x.call(r.node, number, wanted)
 				if err != nil {
 					return x.fail(way, err)
@@ -206,7 +210,7 @@ func (x *searcher) allowed(trails []int32) (numbers []int) {
 		}
 	}
 	for number := range x.calls {
-		if !slices.ContainsFunc(made, func(earlier int) bool { return x.repeats(earlier, number) }) {
+		if !slices.ContainsFunc(made, func(earlier int) bool { return x.calls[earlier].Repeats(&x.calls[number]) }) {
 			numbers = append(numbers, number)
 		}
 	}
@@ -259,7 +263,7 @@ func (x *searcher) finalQueries(r reach, t int32, calls int) (int32, error) {
 	for _, number := range x.queries {
 		e, err := x.call(r.node, number, false)
 		if err != nil {
-			return 0, x.fail(path{r.way, move{replica: r.me, call: number}}, err)
+			return 0, x.fail(path{r.way, invocation(r.me, number)}, err)
 		}
 		t = x.trail(trail{t, int32(number), int32(calls), e.output, true})
 	}
@@ -278,7 +282,7 @@ func (x *searcher) trail(t trail) int32 {
 	if !x.timed {
 		t.nth = 0
 	}
-	if x.calls[t.call].silent {
+	if x.silent(int(t.call)) {
 		t.output = adt.Value{}
 	}
 	number, known := x.longer[t]

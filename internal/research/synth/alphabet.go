@@ -195,15 +195,19 @@ func (a *alphabet) anyOutput(input int) (outputs []int32) {
 	return slices.Compact(outputs)
 }
 
-// Input is one that a call may have. If it Supplies a Value, then Distinct allows no other call on its object to.
-type Input struct {
+// Call is an input on a key.
+type Call struct {
 	adt.Input
-	Value    adt.Value
-	Supplies bool
+	Key     adt.Value
+	Kind    adt.Kind
+	written uint32
 }
 
-// Inputs fills in the defaults of the bounds. It returns the inputs that a call may have within them, and words for those.
-func (b *Bounds) Inputs() (inputs []Input, words string, err error) {
+// Repeats reports whether two calls give one object the same value, which Distinct forbids.
+func (c *Call) Repeats(other *Call) bool { return c.written&other.written != 0 && c.Key == other.Key }
+
+// EveryCall fills in the defaults of the bounds. It returns the calls that they allow, key after key, and words for those.
+func (b *Bounds) EveryCall() (calls []Call, words string, err error) {
 	if err := b.complete(); err != nil {
 		return nil, "", err
 	}
@@ -211,11 +215,18 @@ func (b *Bounds) Inputs() (inputs []Input, words string, err error) {
 	if err != nil {
 		return nil, "", err
 	}
-	for _, in := range a.inputs {
-		inputs = append(inputs, Input{in.Input, adt.Int(int64(in.written)), in.written != 0})
+	for key := range b.Keys {
+		for _, in := range a.inputs {
+			calls = append(calls, Call{in.Input, keyName(key, b.Keys > 1), builtin.Lookup(b.Type, in.Op).Kind, in.written})
+		}
 	}
-	return inputs, b.words(a.ops), nil
+	return calls, b.words(a.ops), nil
 }
 
-// KeyNumbered names an object of a pool that has several.
-func KeyNumbered(n int) adt.Value { return adt.Text(string(rune('a' + n))) }
+// keyName names an object. The one object of a pool that has no other gets no key.
+func keyName(key int, several bool) adt.Value {
+	if !several {
+		return adt.Value{}
+	}
+	return adt.Text(string(rune('a' + key)))
+}

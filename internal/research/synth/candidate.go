@@ -1,6 +1,7 @@
 package synth
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -29,22 +30,16 @@ type candidate struct {
 
 func (c *candidate) callsOf(e int) []call { return c.call[c.first[e]:c.first[e+1]] }
 
-// history writes the candidate out. The one object of a pool that has no other gets no key.
+// history writes the candidate out.
 func (c *candidate) history(a *alphabet) (*history.History, error) {
-	keyed := false
-	for _, call := range c.call[:c.calls] {
-		keyed = keyed || call.key > 0
-	}
+	keyed := slices.ContainsFunc(c.call[:c.calls], func(call call) bool { return call.key > 0 })
 	events := make([]history.Event, 0, c.n)
 	for p, process := range c.processes {
 		for e := range process.all() {
 			event := history.Event{Process: "p" + strconv.Itoa(p+1), Forever: c.forever.has(e)}
 			for _, call := range c.callsOf(e) {
 				in := &a.inputs[call.input]
-				written := history.Call{Op: in.Op, Args: in.Args}
-				if keyed {
-					written.Key = KeyNumbered(call.key)
-				}
+				written := history.Call{Op: in.Op, Args: in.Args, Key: keyName(call.key, keyed)}
 				if call.out != hidden {
 					written.Out = &a.outputs.values[call.out]
 				}
