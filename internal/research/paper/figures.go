@@ -33,11 +33,7 @@ var figures = []figure{
 const misprinted = "g"
 
 func (r *run) read(f figure) *history.History {
-	text := "adt: " + f.adt + "\n"
-	for p, events := range strings.Split(f.processes, "|") {
-		text += fmt.Sprintf("p%d: %s\n", p+1, events)
-	}
-	h, err := history.Read(r.ctx, "Fig. 3"+f.letter, strings.NewReader(text), history.Options{})
+	h, err := history.Read(r.ctx, "Fig. 3"+f.letter, strings.NewReader(f.processes+"\n"), history.Options{Format: "text", ADT: f.adt})
 	r.err = cmp.Or(r.err, err)
 	return h
 }

@@ -2,20 +2,19 @@ package simulate
 
 import (
 	"context"
-	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ccverify/ccverify/history"
 )
 
-// Explore runs a small program, one list of calls for each process, along every schedule, and
+// Explore runs a small program with no cas, one list of calls for each process, along every schedule, and
 // returns the distinct histories. A crash needs no schedule of its own: it only cuts one short.
 func Explore(ctx context.Context, s System, program [][]Call) ([]*history.History, error) {
 	s.Processes = len(program)
 	x := explorer{System: s, program: program, visited: map[string]bool{}, recorded: map[string]bool{}}
-	for p, calls := range program {
+	for p := range program {
 		x.everyone = append(x.everyone, p)
-		x.general = x.general || slices.ContainsFunc(calls, func(c Call) bool { return c.Op == "cas" })
 	}
 	err := x.extend(ctx, nil)
 	return x.histories, err
@@ -25,7 +24,6 @@ type explorer struct {
 	System
 	program           [][]Call
 	everyone          []int
-	general           bool
 	visited, recorded map[string]bool
 	histories         []*history.History
 }
@@ -35,11 +33,11 @@ type step struct{ process, from int }
 
 func (x *explorer) extend(ctx context.Context, schedule []step) error {
 	// What each process did, in its own order, decides all that follows.
-	local := make([][]int, x.Processes)
+	local := make([]string, x.Processes)
 	for _, s := range schedule {
-		local[s.process] = append(local[s.process], s.from)
+		local[s.process] += string(rune('0' + s.from))
 	}
-	key := fmt.Sprint(local)
+	key := strings.Join(local, " ")
 	if x.visited[key] || ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
@@ -61,7 +59,7 @@ func (x *explorer) extend(ctx context.Context, schedule []step) error {
 
 // replay runs the schedule on new replicas, and returns the steps that may come next.
 func (x *explorer) replay(schedule []step) (events [][]history.Event, next []step, err error) {
-	c, err := newCluster(x.System, !x.general)
+	c, err := newCluster(x.System, true)
 	if err != nil {
 		return nil, nil, err
 	}
