@@ -14,7 +14,6 @@ import (
 
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
-	"github.com/ccverify/ccverify/internal/research/atlas"
 	"github.com/ccverify/ccverify/internal/research/synth"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/report"
@@ -137,7 +136,7 @@ func (s *separator) writeText(outcome *synth.Outcome, finds []*decide.Classified
 		terminal.Say("# Found, with " + spell.Count(finds[0].Source.Len(), "event") + ". " + none + ".")
 	}
 	if outcome.Undecided != nil {
-		terminal.Say(fmt.Sprintf("# Undecided: %s may be the smallest, but %v.", synth.Line(outcome.Undecided), outcome.Doubt))
+		terminal.Say(fmt.Sprintf("# Undecided: %s may be the smallest, but %v.", outcome.Undecided.Text, outcome.Undecided.Reason))
 	}
 	terminal.Say("# Bounds: " + s.words + ".")
 	for i, find := range finds {
@@ -161,8 +160,8 @@ func (s *separator) writeJSON(outcome *synth.Outcome, finds []*decide.Classified
 		NoneUpTo  int              `json:"none_up_to"`
 		Bounds    string           `json:"bounds"`
 		Reason    string           `json:"reason,omitempty"`
-		Undecided *atlas.Undecided `json:"undecided,omitzero"`
-	}{Found: finds != nil, Minimal: finds != nil && s.bounds.Shards == 1 && outcome.Undecided == nil, Undecided: atlas.UndecidedOf(outcome), NoneUpTo: outcome.Exhausted, Bounds: s.words}
+		Undecided *synth.Undecided `json:"undecided,omitzero"`
+	}{Found: finds != nil, Minimal: finds != nil && s.bounds.Shards == 1 && outcome.Undecided == nil, Undecided: outcome.Undecided, NoneUpTo: outcome.Exhausted, Bounds: s.words}
 	if stopped != nil {
 		line.Reason = stopped.Error()
 	}

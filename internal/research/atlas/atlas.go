@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
@@ -41,20 +40,8 @@ type Pair struct {
 	Undecided *Undecided
 }
 
-// Undecided is a history, as -e takes it, and what is unknown of it.
-type Undecided struct {
-	Events int    `json:"events"`
-	Text   string `json:"text"`
-	Reason string `json:"reason"`
-}
-
-// UndecidedOf returns nil if the outcome is in no doubt.
-func UndecidedOf(o *synth.Outcome) *Undecided {
-	if o.Undecided == nil {
-		return nil
-	}
-	return &Undecided{o.Undecided.Len(), synth.Line(o.Undecided), o.Doubt.Error()}
-}
+// Undecided is such a history, as the search gives it.
+type Undecided = synth.Undecided
 
 // Request asks for an atlas.
 type Request struct {
@@ -95,7 +82,7 @@ func Chart(ctx context.Context, r Request) (*Atlas, error) {
 	a.Bounds, a.MaxEvents = result.Bounds, result.MaxEvents
 	v := newVerifier(a, r.Verifier)
 	for i, outcome := range result.Outcomes {
-		open[i].NoneUpTo, open[i].Undecided = outcome.Exhausted, UndecidedOf(&outcome)
+		open[i].NoneUpTo, open[i].Undecided = outcome.Exhausted, outcome.Undecided
 		if outcome.Found != nil {
 			// What was found before Ctrl-C is checked and kept.
 			open[i].Example, err = v.check(context.WithoutCancel(ctx), outcome.Found[0], goals[i])
@@ -228,8 +215,4 @@ func (a *Atlas) Names(criteria []int) (names []string) {
 		names = append(names, a.Criteria[c].String())
 	}
 	return names
-}
-
-func (a *Atlas) pairName(from, to int) string {
-	return fmt.Sprintf("%s and not %s", a.Criteria[from], a.Criteria[to])
 }

@@ -115,7 +115,7 @@ func (a *Atlas) consistent() error {
 				case p.Implied:
 					return falseImplication(a.Criteria[from], a.Criteria[to], e)
 				case a.Shards == 1 && e.Size() <= p.NoneUpTo:
-					missed = decide.Fault(fmt.Errorf("the search for %s has missed %s", a.pairName(from, to), e.Text))
+					missed = decide.Fault(fmt.Errorf("the search for %s and not %s has missed %s", a.Criteria[from], a.Criteria[to], e.Text))
 				}
 			}
 		}

@@ -2,6 +2,7 @@ package synth
 
 import (
 	"cmp"
+	"context"
 	"slices"
 )
 
@@ -12,12 +13,10 @@ type enumerator struct {
 	*code
 	judge
 	rules
-	job   *job
-	goals []*goal // those for which the job still matters
-	// emit hears that the candidate reaches a goal.
-	emit func(*goal)
-	// suspect hears that it might, were a law not unknown for the reason in lastDoubt.
-	suspect   func(*goal)
+	job    *job
+	goals  []*goal // those for which the job still matters
+	search *search
+	// lastDoubt says why a law was last unknown.
 	lastDoubt error
 	ticks     int
 
@@ -25,6 +24,11 @@ type enumerator struct {
 	domains [maxCalls]*domain
 	known   map[string]*domain
 	reached map[point]bool // room for newDomain
+}
+
+func (s *search) newEnumerator(ctx context.Context, r rules, withTimes bool) *enumerator {
+	j := judge{alphabet: s.alphabet, candidate: candidate{withTimes: withTimes}, ctx: ctx}
+	return &enumerator{Bounds: &s.Bounds, code: s.code, judge: j, rules: r, search: s, known: map[string]*domain{}, reached: map[point]bool{}}
 }
 
 // usage is what the inputs so far have used of one key.
@@ -179,10 +183,10 @@ func (x *enumerator) tryGoals(v *verdicts) {
 		}
 		reached := x.reaches(v, g) && x.err == nil
 		if (g.satisfies|g.violates)&v.unknown == 0 && reached {
-			x.emit(g)
+			x.search.keep(x, g)
 			found = true
 		} else if (g.satisfies|g.violates)&v.unknown != 0 && x.reaches(v, &goal{satisfies: g.satisfies &^ v.unknown, violates: g.violates &^ v.unknown}) {
-			x.suspect(g)
+			x.search.suspect(x, g)
 		}
 		x.times = timing{}
 	}

@@ -80,8 +80,9 @@ type goal struct {
 	// foundIn is the first job of the size being searched that is known to have a find.
 	foundIn atomic.Int64
 	found   []find
-	// doubted is the first candidate that might reach it, but on which a law is unknown.
+	// doubted is the first candidate that might reach it, but on which a law is unknown, and doubt says why.
 	doubted *find
+	doubt   error
 	Outcome
 }
 

@@ -22,9 +22,15 @@ type Outcome struct {
 	Found []*history.History
 	// Exhausted is the size up to which there is none.
 	Exhausted int
-	// Undecided, if set, is the smallest that might reach the goal, and Doubt says what is unknown of it.
-	Undecided *history.History
-	Doubt     error
+	// Undecided, if set, is the smallest that might reach the goal.
+	Undecided *Undecided
+}
+
+// Undecided is a history, as -e takes it, and what is unknown of it.
+type Undecided struct {
+	Events int    `json:"events"`
+	Text   string `json:"text"`
+	Reason string `json:"reason"`
 }
 
 // Result is the outcomes of a search, one for each goal.
@@ -43,6 +49,7 @@ type search struct {
 	goals []*goal
 	// partsCount says that a part of a candidate would do as a find.
 	partsCount bool
+	mu         sync.Mutex // guards the goals' finds, and Progress
 }
 
 // job is the candidates of one layout whose first inputs are given.
@@ -180,68 +187,57 @@ func (s *search) work(ctx context.Context, jobs []*job, goals []*goal, timed boo
 	for _, g := range goals {
 		g.foundIn.Store(math.MaxInt64)
 	}
-	var (
-		mu   sync.Mutex // guards the goals' finds, and done
-		done int
-		next atomic.Int64
-	)
+	var next, done atomic.Int64
 	rules := s.rulesFor(goals)
 	group, ctx := errgroup.WithContext(ctx)
 	for range runtime.GOMAXPROCS(0) {
-		x := &enumerator{Bounds: &s.Bounds, code: s.code, rules: rules, known: map[string]*domain{}, reached: map[point]bool{}}
-		x.judge = judge{alphabet: s.alphabet, candidate: candidate{withTimes: timed}, ctx: ctx}
-		x.emit = func(g *goal) {
-			if !s.passesFilter(x) {
-				return
-			}
-			mu.Lock()
-			defer mu.Unlock()
-			if s.All {
-				g.found = append(g.found, find{x.candidate, x.job.number})
-			} else if x.job.number < g.foundIn.Load() {
-				g.found = []find{{x.candidate, x.job.number}}
-				g.foundIn.Store(x.job.number)
-			}
-		}
-		x.suspect = func(g *goal) {
-			mu.Lock()
-			defer mu.Unlock()
-			if g.doubted == nil || g.doubted.n == x.n && x.job.number < g.doubted.job {
-				g.doubted, g.Doubt = &find{x.candidate, x.job.number}, x.lastDoubt
-			}
-		}
+		x := s.newEnumerator(ctx, rules, timed)
 		group.Go(func() error {
-			for {
-				i := int(next.Add(1)) - 1
-				if i >= len(jobs) {
-					return nil
-				}
+			for i := int(next.Add(1)) - 1; i < len(jobs); i = int(next.Add(1)) - 1 {
 				if err := x.run(jobs[i], goals); err != nil {
 					return err
 				}
-				mu.Lock()
-				done++
-				s.report(jobs[i].layout.n, done, len(jobs))
-				mu.Unlock()
+				s.report(x.n, int(done.Add(1)), len(jobs))
 			}
+			return nil
 		})
 	}
 	return group.Wait()
 }
 
-func (s *search) passesFilter(x *enumerator) bool {
-	if s.Filter == nil {
-		return true
+// keep takes the candidate of x as a find, if the filter lets it pass.
+func (s *search) keep(x *enumerator, g *goal) {
+	if s.Filter != nil {
+		var h *history.History
+		if h, x.err = x.history(s.alphabet); x.err != nil || !s.Filter(h) {
+			return
+		}
 	}
-	var h *history.History
-	h, x.err = x.history(s.alphabet)
-	return x.err == nil && s.Filter(h)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.All {
+		g.found = append(g.found, find{x.candidate, x.job.number})
+	} else if x.job.number < g.foundIn.Load() {
+		g.found = []find{{x.candidate, x.job.number}}
+		g.foundIn.Store(x.job.number)
+	}
+}
+
+// suspect notes that the candidate of x might reach the goal, were a law not unknown.
+func (s *search) suspect(x *enumerator, g *goal) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if g.doubted == nil || g.doubted.n == x.n && x.job.number < g.doubted.job {
+		g.doubted, g.doubt = &find{x.candidate, x.job.number}, x.lastDoubt
+	}
 }
 
 func (s *search) report(events, done, parts int) {
 	if s.Progress == nil {
 		return
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	p := Progress{Events: events, Done: done, Parts: parts}
 	for _, g := range s.goals {
 		if g.found == nil {
@@ -255,10 +251,11 @@ func (s *search) report(events, done, parts int) {
 func (s *search) collect(g *goal) error {
 	slices.SortStableFunc(g.found, func(a, b find) int { return cmp.Compare(a.job, b.job) })
 	if g.doubted != nil && (g.found == nil || g.doubted.n < g.found[0].n) {
-		var err error
-		if g.Undecided, err = g.doubted.history(s.alphabet); err != nil {
+		h, err := g.doubted.history(s.alphabet)
+		if err != nil {
 			return err
 		}
+		g.Undecided = &Undecided{h.Len(), Line(h), g.doubt.Error()}
 	}
 	seen := map[string]bool{}
 	for _, c := range g.found {

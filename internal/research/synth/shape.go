@@ -45,8 +45,8 @@ func (s *search) pad(ctx context.Context, g *goal) bool {
 		missing[p] = size - len(outlines[p].widths)
 		outlines[p].widths = append(slices.Repeat([]int{1}, missing[p]), outlines[p].widths...)
 	}
-	x := &enumerator{Bounds: &s.Bounds, code: s.code}
-	x.judge = judge{alphabet: s.alphabet, candidate: candidate{layout: newLayout(outlines), withTimes: small.withTimes}, ctx: ctx}
+	x := s.newEnumerator(ctx, rules{}, small.withTimes)
+	x.layout = newLayout(outlines)
 	for number, in := range s.inputs {
 		if !in.query || s.Distinct && in.written != 0 {
 			continue
