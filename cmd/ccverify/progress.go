@@ -18,41 +18,36 @@ const patience = 700 * time.Millisecond
 // progress keeps one line on the terminal that says what is being worked on, and for how long.
 // While it runs it is the command's standard error, so that messages do not land on that line.
 type progress struct {
-	mu     sync.Mutex
-	cmd    *cobra.Command
-	out    io.Writer
-	text   string
-	shown  bool
-	ticker *time.Ticker // nil if there is no terminal, or after stop
-	done   chan struct{}
+	mu    sync.Mutex
+	cmd   *cobra.Command
+	out   io.Writer
+	text  string
+	shown bool
+	// running is set on a terminal, until stop.
+	running bool
 }
 
 func startProgress(cmd *cobra.Command, text string) *progress {
-	p := &progress{cmd: cmd, out: cmd.ErrOrStderr(), text: text, done: make(chan struct{})}
-	fd, screen := screenOf(p.out)
-	if !screen {
-		return p
-	}
-	cmd.SetErr(p)
-	p.ticker = time.NewTicker(100 * time.Millisecond)
-	go func(ticks <-chan time.Time, start time.Time) {
-		for {
-			select {
-			case <-p.done:
-				return
-			case <-ticks:
-				p.draw(fd, time.Since(start))
+	p := &progress{cmd: cmd, out: cmd.ErrOrStderr(), text: text}
+	if fd, screen := screenOf(p.out); screen {
+		p.running = true
+		cmd.SetErr(p)
+		go func(start time.Time) {
+			time.Sleep(patience)
+			for p.draw(fd, time.Since(start)) {
+				time.Sleep(100 * time.Millisecond)
 			}
-		}
-	}(p.ticker.C, time.Now())
+		}(time.Now())
+	}
 	return p
 }
 
-func (p *progress) draw(fd int, elapsed time.Duration) {
+// draw reports whether to go on.
+func (p *progress) draw(fd int, elapsed time.Duration) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if elapsed < patience || p.ticker == nil {
-		return
+	if !p.running {
+		return false
 	}
 	line := []rune(fmt.Sprintf("%5.1fs  %s", elapsed.Seconds(), spell.Plain(p.text)))
 	if width, _, err := term.GetSize(fd); err == nil && width > 0 && len(line) >= width {
@@ -60,6 +55,7 @@ func (p *progress) draw(fd int, elapsed time.Duration) {
 	}
 	_, _ = io.WriteString(p.out, "\r"+string(line)+"\x1b[K") // progress is not worth an error
 	p.shown = true
+	return true
 }
 
 func (p *progress) show(text string) {
@@ -86,10 +82,8 @@ func (p *progress) Write(b []byte) (n int, err error) {
 
 func (p *progress) stop() {
 	p.aside(func() {
-		if p.ticker != nil {
-			p.ticker.Stop()
-			p.ticker = nil
-			close(p.done)
+		if p.running {
+			p.running = false
 			p.cmd.SetErr(p.out)
 		}
 	})
