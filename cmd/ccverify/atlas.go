@@ -106,10 +106,7 @@ func (c *charter) combine(files []string) (*atlas.Atlas, error) {
 			err = fmt.Errorf("--merge takes the criteria and bounds from its files, and so no --%s", f.Name)
 		}
 	})
-	if c.out != "" {
-		_, noKind := report.KindOf(c.out)
-		err = cmp.Or(err, noKind)
-	}
+	err = cmp.Or(err, checkPicture(c.out))
 	if len(files) == 0 {
 		err = errors.New("--merge needs the files that atlas --json wrote")
 	}

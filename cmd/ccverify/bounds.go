@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -15,7 +16,6 @@ import (
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/research/synth"
-	"github.com/ccverify/ccverify/internal/view/report"
 )
 
 // searchFlags are those that separate and atlas share.
@@ -27,6 +27,7 @@ type searchFlags struct {
 	engine          engineFlags
 	verifier        decide.Options
 	timeout         duration
+	memory          size
 	json            bool
 }
 
@@ -51,8 +52,7 @@ func (s *searchFlags) registerCalls() {
 	flags.BoolVar(&b.Distinct, "distinct", false, "give no object a value twice")
 	flags.BoolVar(&b.WriteInitial, "write-initial", false, "allow writes of the initial value")
 	flags.StringVar(&s.shard, "shard", "1/1", "search only part `I/N`, for I from 1 to N")
-	flags.StringVar(&s.engine.engine, "engine", "auto", "the `NAME` of the engine that checks each find: auto, sat or exhaustive")
-	complete(s.cmd, "engine", "auto", "sat", "exhaustive")
+	choiceFlag(s.cmd, &s.engine.engine, "engine", "auto", "the `NAME` of the engine that checks each find", "auto", "sat", "exhaustive")
 	solverFlag(s.cmd, &s.engine.sat)
 	flags.Var(&s.timeout, "timeout", "how long to search (default: until done)")
 	flags.Lookup("timeout").DefValue = ""
@@ -60,7 +60,7 @@ func (s *searchFlags) registerCalls() {
 }
 
 func (s *searchFlags) parse() (err error) {
-	if _, err := report.KindOf(s.out); s.out != "" && err != nil {
+	if err := checkPicture(s.out); err != nil {
 		return err
 	}
 	for _, flag := range []string{"max-events", "processes", "keys", "values", "calls"} {
@@ -93,10 +93,7 @@ func (s *searchFlags) warnOfCaveat(criteria []criterion.Criterion) {
 	}
 }
 
-// limited returns the context of the search, which ends on Ctrl-C or at the timeout.
+// limited returns the context of the search, which ends on Ctrl-C, or at a limit if there is one.
 func (s *searchFlags) limited() (context.Context, context.CancelFunc) {
-	if s.timeout == 0 {
-		return context.WithCancel(s.cmd.Context())
-	}
-	return decide.Limits(s.cmd.Context(), time.Duration(s.timeout), math.MaxInt64)
+	return decide.Limits(s.cmd.Context(), cmp.Or(time.Duration(s.timeout), math.MaxInt64/2), cmp.Or(int64(s.memory), math.MaxInt64))
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -32,6 +33,7 @@ type checker struct {
 	opts      decide.Options
 	terminal  *report.Terminal
 	tally     report.Tally
+	code      exit // the worst so far
 }
 
 func checkCommand(name string) *cobra.Command {
@@ -97,51 +99,63 @@ func (c *checker) run(files []string) (err error) {
 		return err
 	}
 	c.terminal = newTerminal(c.cmd)
-	code := exitOK
 	for i, file := range files {
 		if i > 0 && !c.json {
 			c.terminal.Say("")
 			if c.cmd.Context().Err() != nil {
 				c.terminal.Say("Interrupted, with " + spell.Count(len(files)-i, "file") + " not checked.")
-				code = worse(code, exitUnknown)
+				c.note(exitUnknown)
 				break
 			}
 		}
-		outcome, err := c.file(file)
+		err := c.file(file)
 		if err != nil {
-			complain(c.cmd, err.Error())
-			c.tally.Refused(file)
-			outcome = worse(outcome, exitUsage)
-			if c.json {
-				err = report.ErrorJSON(c.cmd.OutOrStdout(), file, err)
-			} else {
-				err = nil
-			}
+			err = c.refuse(file, err)
 		}
-		err = errors.Join(err, c.terminal.Err())
-		if err != nil {
+		if err := cmp.Or(err, c.terminal.Err()); err != nil {
 			return err
 		}
-		code = worse(code, outcome)
 	}
 	if len(files) > 1 && !c.json {
 		c.terminal.Tally(c.tally)
 	}
-	return cmp.Or[error](c.terminal.Err(), code)
+	return cmp.Or[error](c.terminal.Err(), c.code)
+}
+
+// note keeps the exit code that wins when several things have happened.
+func (c *checker) note(code exit) {
+	rising := []exit{exitOK, exitUnknown, exitViolated, exitUsage, exitInternal}
+	c.code = rising[max(slices.Index(rising, c.code), slices.Index(rising, code))]
+}
+
+// refuse says why a file has no results.
+func (c *checker) refuse(file string, why error) error {
+	complain(c.cmd, why.Error())
+	c.tally.Refused(file)
+	c.note(exitUsage)
+	if c.json {
+		return report.ErrorJSON(c.cmd.OutOrStdout(), file, why)
+	}
+	return nil
+}
+
+func (c *checker) fault(m *model.History, err error) {
+	complain(c.cmd, m.Source.File+": an internal check failed: "+err.Error())
+	c.note(exitInternal)
 }
 
 // file takes one history from its file to its verdicts.
-func (c *checker) file(file string) (exit, error) {
+func (c *checker) file(file string) error {
 	ctx, budget, stop := c.engine.start(c.cmd.Context())
 	defer stop()
 	progress := startProgress(c.cmd, "reading "+file)
 	defer progress.stop()
-	h, err := c.engine.read(ctx, c.cmd, &c.input, file)
+	h, err := c.input.read(ctx, c.cmd, file)
 	if isLimit(err) {
 		progress.stop()
-		return exitUnknown, c.unread(file, context.Cause(ctx))
+		return c.unread(file, context.Cause(ctx))
 	} else if err != nil {
-		return exitUsage, err
+		return err
 	}
 	opts := c.opts
 	opts.Checker = sync.OnceValue(func() *proofs.Checker { return proofs.NewChecker(h) })
@@ -149,12 +163,11 @@ func (c *checker) file(file string) (exit, error) {
 	m := model.Compile(h)
 	criteria, err := c.selection.For(m)
 	if err != nil {
-		return exitUsage, err
+		return err
 	}
-	for _, warning := range decide.Caveats(ctx, m, criteria) {
-		h.Warnings = append(h.Warnings, warning)
-		complain(c.cmd, file+": warning: "+warning)
-	}
+	caveats := decide.Caveats(ctx, m, criteria)
+	h.Warnings = append(h.Warnings, caveats...)
+	warn(c.cmd, file, caveats)
 	opts.Budget, opts.Progress, opts.Strict = budget, progress.show, c.strict
 	_, screen := screenOf(c.cmd.OutOrStdout())
 	table := &table{terminal: c.terminal, m: m, progress: progress, screen: screen}
@@ -165,34 +178,33 @@ func (c *checker) file(file string) (exit, error) {
 	progress.stop()
 	table.finish(err == nil && !c.json)
 	if err != nil {
-		return exitUsage, err
+		return err
 	}
-	code := c.judge(m, results)
+	c.judge(m, results)
 	if c.strict && len(m.Outputs()) == 0 {
-		code = worse(code, exitUnknown)
+		c.note(exitUnknown)
 	}
 	if c.certificate != "" {
-		code = worse(code, c.certify(ctx, m, results, opts))
+		c.certify(ctx, m, results, opts)
 	}
 	c.tally.Add(file, results)
 	var anomalies *report.Anomalies
 	if c.anomalies {
 		anomalies = c.listAnomalies(ctx, m, results, opts)
-		code = worse(code, c.judgeAnomalies(m, anomalies))
 	}
 	if ctx.Err() != nil { // one hard criterion must not cost the others their explanations
 		ctx, stop = context.WithTimeout(context.WithoutCancel(ctx), 400*time.Millisecond)
 		defer stop()
 	}
 	if c.json {
-		return code, report.JSON(ctx, c.cmd.OutOrStdout(), file, m, results, anomalies)
+		return report.JSON(ctx, c.cmd.OutOrStdout(), file, m, results, anomalies)
 	}
 	c.terminal.Conclude(ctx, m, results)
 	if anomalies != nil {
 		c.terminal.Anomalies(ctx, m, anomalies)
 	}
 	c.terminal.Summarize(c.selection, results)
-	return code, nil
+	return nil
 }
 
 // decide leaves half of the time for the anomalies, if those are asked for.
@@ -209,19 +221,14 @@ func (c *checker) listAnomalies(ctx context.Context, m *model.History, results [
 	progress := startProgress(c.cmd, "listing the anomalies")
 	defer progress.stop()
 	opts.Decided, opts.Progress = nil, nil
-	return report.FindAnomalies(ctx, m, results, opts)
-}
-
-func (c *checker) judgeAnomalies(m *model.History, anomalies *report.Anomalies) exit {
-	if !decide.IsFault(anomalies.Incomplete) {
-		return exitOK
+	anomalies := report.FindAnomalies(ctx, m, results, opts)
+	if decide.IsFault(anomalies.Incomplete) {
+		c.fault(m, anomalies.Incomplete)
 	}
-	complain(c.cmd, m.Source.File+": an internal check failed: "+anomalies.Incomplete.Error())
-	return exitInternal
+	return anomalies
 }
 
-func (c *checker) certify(ctx context.Context, m *model.History, results []*decide.Result, opts decide.Options) exit {
-	code := exitOK
+func (c *checker) certify(ctx context.Context, m *model.History, results []*decide.Result, opts decide.Options) {
 	for _, r := range results {
 		if r.Verdict != criterion.Violated || opts.Backend.Refute == nil || !m.HasFormula() {
 			continue
@@ -229,33 +236,29 @@ func (c *checker) certify(ctx context.Context, m *model.History, results []*deci
 		err := r.Prove(ctx, m, opts)
 		if decide.IsFault(err) {
 			*r = decide.Result{Criterion: r.Criterion, Fault: err}
-			code = c.judge(m, []*decide.Result{r})
+			c.fault(m, err)
 		} else if err != nil {
 			complain(c.cmd, fmt.Sprintf("warning: the certificate has no DRAT proof for %s: %v", r.Criterion, err))
 		}
 	}
 	if err := whole.Write(c.certificate, decide.Certificate(m, results, c.input.finalReads).Write); err != nil {
 		complain(c.cmd, err.Error())
-		return worse(code, exitUsage)
+		c.note(exitUsage)
 	}
-	return code
 }
 
-func (c *checker) judge(m *model.History, results []*decide.Result) exit {
-	code := exitOK
+func (c *checker) judge(m *model.History, results []*decide.Result) {
 	for _, r := range results {
 		expected, expects := m.Source.Expect[r.Criterion]
 		switch {
 		case r.Fault != nil:
-			complain(c.cmd, m.Source.File+": an internal check failed: "+r.Fault.Error())
-			code = worse(code, exitInternal)
+			c.fault(m, r.Fault)
 		case r.Verdict == criterion.Unknown:
-			code = worse(code, exitUnknown)
+			c.note(exitUnknown)
 		case r.Verdict == criterion.Violated && c.selection.Given(), expects && expected != r.Verdict:
-			code = worse(code, exitViolated)
+			c.note(exitViolated)
 		}
 	}
-	return code
 }
 
 // unread reports a file whose reading reached a limit: every verdict on it is unknown.
@@ -269,6 +272,7 @@ func (c *checker) unread(file string, cause error) error {
 		results = append(results, &decide.Result{Criterion: name, Verdict: criterion.Unknown, Reason: cause.Error() + "; the file was still being read"})
 	}
 	c.tally.Add(file, results)
+	c.note(exitUnknown)
 	if c.json {
 		return report.JSON(c.cmd.Context(), c.cmd.OutOrStdout(), file, nil, results, nil)
 	}

@@ -24,8 +24,7 @@ and AWDIT, which is for transactions that read and write integers.`,
   ccverify convert --to text --lossy run.json`,
 		Args: input.arguments("FILE"),
 	}
-	cmd.Flags().StringVar(&to, "to", "json", "the `FORMAT` to write: json, text or plume")
-	complete(cmd, "to", "json", "text", "plume")
+	choiceFlag(cmd, &to, "to", "json", "the `FORMAT` to write", "json", "text", "plume")
 	cmd.Flags().BoolVar(&lossy, "lossy", false, "leave out what the format cannot say")
 	input.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

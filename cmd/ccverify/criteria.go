@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -61,11 +62,7 @@ func listCriteria() string {
 		_, _ = fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", c, c.FullName(), order, strings.Join(relations, ", "), strings.Join(nextWeaker(c), " "), strings.Join(c.OtherNames(), " "))
 	}
 	_ = table.Flush()
-	var trimmed strings.Builder
-	for line := range strings.Lines(b.String()) {
-		trimmed.WriteString(strings.TrimRight(line, " \n") + "\n")
-	}
-	return trimmed.String()
+	return regexp.MustCompile(`(?m) +$`).ReplaceAllString(b.String(), "")
 }
 
 // nextWeaker lists the built-in criteria that c implies, and not by way of another.

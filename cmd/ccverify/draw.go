@@ -76,7 +76,7 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 	defer stop()
 	progress := startProgress(cmd, "reading "+file)
 	defer progress.stop()
-	h, err := d.engine.read(ctx, cmd, &d.input, file)
+	h, err := d.input.read(ctx, cmd, file)
 	if err != nil {
 		return err
 	}
@@ -135,6 +135,14 @@ func (d *drawer) checkOnly(kind report.Kind) error {
 		return errors.New("--only picks a part of an SVG; end the name after -o in .svg")
 	}
 	return nil
+}
+
+// checkPicture refuses the file named with -o, if there is one and its ending picks no kind.
+func checkPicture(path string) (err error) {
+	if path != "" {
+		_, err = report.KindOf(path)
+	}
+	return err
 }
 
 func writePicture(ctx context.Context, path string, drawing report.Drawing) error {

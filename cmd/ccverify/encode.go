@@ -29,8 +29,7 @@ Its comments name the variables.`,
 		Args: input.arguments("FILE"),
 	}
 	criteriaFlag(cmd, &names, "criteria", "c", "just the one criterion to encode")
-	cmd.Flags().StringVar(&to, "to", "dimacs", "the `FORMAT` to write: dimacs or smt2")
-	complete(cmd, "to", "dimacs", "smt2")
+	choiceFlag(cmd, &to, "to", "dimacs", "the `FORMAT` to write", "dimacs", "smt2")
 	input.register(cmd)
 	limits.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -47,7 +46,7 @@ Its comments name the variables.`,
 		}
 		ctx, budget, stop := limits.start(cmd.Context())
 		defer stop()
-		h, err := limits.read(ctx, cmd, &input, input.files(args)[0])
+		h, err := input.read(ctx, cmd, input.files(args)[0])
 		if err != nil {
 			return err
 		}

@@ -5,10 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -27,14 +25,13 @@ type explorer struct {
 	request        explore.Request
 	criteria       []string
 	network, trace string
-	memory         size
 }
 
 // randomCalls is the least length of a random schedule.
 const randomCalls = 24
 
 func exploreCommand() *cobra.Command {
-	x := &explorer{memory: size(limit.DefaultMemory())}
+	x := &explorer{}
 	x.cmd = &cobra.Command{
 		Use:   "explore SCRIPT --adt T [-c LIST]",
 		Short: "Try a replica's script on every schedule",
@@ -59,14 +56,14 @@ Exit 0 if every history meets every criterion, 1 if one does not, and 3 if the s
 	criteriaFlag(x.cmd, &x.criteria, "criteria", "c", "the criteria that must hold, or all (default ccv)")
 	flags.IntVar(&r.Replicas, "replicas", 2, "how many replicas")
 	flags.IntVar(&r.Events, "events", 4, "the most calls in all")
-	flags.StringVar(&x.network, "network", "causal", "the `ORDER` of deliveries: causal, fifo or any")
-	complete(x.cmd, "network", "causal", "fifo", "any")
+	choiceFlag(x.cmd, &x.network, "network", "causal", "the `ORDER` of deliveries", "causal", "fifo", "any")
 	flags.BoolVar(&r.Duplicate, "duplicate", false, "let a message arrive once more, at any later time")
 	flags.BoolVar(&r.Converge, "converge", false, "at the end deliver everything, and repeat each query forever")
 	flags.IntVar(&r.Random, "random", 0, fmt.Sprintf("in place of all schedules, try `N` random ones of %d calls, or of --events if that is more", randomCalls))
 	flags.Uint64Var(&r.Seed, "seed", 1, "the seed of the random schedules")
 	flags.StringVarP(&x.out, "out", "o", "", "draw the replicas and messages of a violation in `FILE`: .svg, .tex, .dot or .html")
 	flags.StringVar(&x.trace, "trace", "", "save the history of a violation in `FILE`")
+	x.memory = size(limit.DefaultMemory())
 	flags.Var(&x.memory, "max-memory", "the most memory to take, such as 500MiB")
 	return x.cmd
 }
@@ -103,7 +100,7 @@ func (x *explorer) run(path string) error {
 	if err := x.prepare(path); err != nil {
 		return err
 	}
-	ctx, stop := decide.Limits(x.cmd.Context(), cmp.Or(time.Duration(x.timeout), math.MaxInt64/2), int64(x.memory))
+	ctx, stop := x.limited()
 	defer stop()
 	progress := startProgress(x.cmd, "exploring")
 	x.request.Progress = progress.show

@@ -64,6 +64,12 @@ func complete(cmd *cobra.Command, flag string, values ...string) {
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // fails only for no such flag
 }
 
+// choiceFlag declares a flag that takes one of some words. Its help lists them, and the shell completes them.
+func choiceFlag(cmd *cobra.Command, into *string, name, preset, usage string, words ...string) {
+	cmd.Flags().StringVar(into, name, preset, usage+": "+spell.List(words, "or"))
+	complete(cmd, name, words...)
+}
+
 func solverFlag(cmd *cobra.Command, into *string) {
 	cmd.Flags().StringVar(into, "sat", "gini", "the solver's `NAME`: gini, z3, cadical or exec:COMMAND")
 	complete(cmd, "sat", "gini", "z3", "cadical", "exec:")

@@ -28,8 +28,7 @@ func (in *inputFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	typeFlag(cmd, &in.ADT, "", "the data `TYPE`, in place of the file's")
 	initFlag(cmd, &in.Init)
-	flags.StringVar(&in.Format, "format", "", "the file's format `NAME`, if not detected: json, text, jepsen, plume, cobra or dbcop")
-	complete(cmd, "format", "json", "text", "jepsen", "plume", "cobra", "dbcop")
+	choiceFlag(cmd, &in.Format, "format", "", "the file's format `NAME`, if not detected", "json", "text", "jepsen", "plume", "cobra", "dbcop")
 	flags.BoolVar(&in.Overdraft, "overdraft", false, "let a transfer of a bank run take more than its account holds")
 	flags.BoolVar(&in.finalReads, "final-reads", false, "take each process's last reads to repeat forever")
 	flags.BoolVar(&in.AllowCut, "allow-cut", false, "read a file that is cut off, without its unfinished last event")
@@ -88,7 +87,7 @@ func (in *inputFlags) read(ctx context.Context, cmd *cobra.Command, file string)
 		return nil, err
 	}
 	warn(cmd, file, h.Warnings)
-	return h, nil
+	return h, admit(ctx, h)
 }
 
 func warn(cmd *cobra.Command, file string, warnings []string) {

@@ -17,9 +17,8 @@ import (
 
 // limitFlags bound the work on one file.
 type limitFlags struct {
-	timeout  duration
-	memory   size
-	resident *limit.Resident // from start on
+	timeout duration
+	memory  size
 }
 
 func (l *limitFlags) register(cmd *cobra.Command) {
@@ -31,7 +30,6 @@ func (l *limitFlags) register(cmd *cobra.Command) {
 func (l *limitFlags) start(ctx context.Context) (context.Context, *limit.Budget, context.CancelFunc) {
 	ctx, stop := decide.Limits(ctx, time.Duration(l.timeout), int64(l.memory))
 	ctx, resident := limit.WatchResident(ctx, int64(l.memory))
-	l.resident = resident
 	return ctx, limit.NewBudget(int64(l.memory)), func() { resident.Stop(); stop() }
 }
 
@@ -41,17 +39,13 @@ const (
 	copyBytesPerCall  = 110
 )
 
-// read reads a history, and refuses one that leaves no room to work on it.
-func (l *limitFlags) read(ctx context.Context, cmd *cobra.Command, in *inputFlags, file string) (*history.History, error) {
-	h, err := in.read(ctx, cmd, file)
-	if err != nil {
-		return nil, err
-	}
+// admit refuses a history that leaves no room to work on it, if ctx comes from start.
+func admit(ctx context.Context, h *history.History) error {
 	var bytes int64
 	for i := range h.Len() {
 		bytes += copyBytesPerEvent + copyBytesPerCall*int64(h.View(i).Calls())
 	}
-	return h, l.resident.Admit(bytes)
+	return limit.Admit(ctx, bytes)
 }
 
 // isLimit reports whether err says that work was stopped, rather than that something is wrong.

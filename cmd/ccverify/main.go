@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,12 +26,6 @@ const (
 )
 
 func (e exit) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
-
-// worse returns the code that wins when several things have happened.
-func worse(a, b exit) exit {
-	rising := []exit{exitOK, exitUnknown, exitViolated, exitUsage, exitInternal}
-	return rising[max(slices.Index(rising, a), slices.Index(rising, b))]
-}
 
 func main() {
 	if os.Getenv("GOGC") == "" {

@@ -63,7 +63,7 @@ func (f *filler) run(file string) error {
 	}
 	ctx, budget, stop := f.engine.start(f.cmd.Context())
 	defer stop()
-	h, err := f.engine.read(ctx, f.cmd, &f.input, file)
+	h, err := f.input.read(ctx, f.cmd, file)
 	if err != nil {
 		return err
 	}
@@ -98,13 +98,10 @@ func (f *filler) run(file string) error {
 }
 
 func (f *filler) checkOut(file string) error {
-	if f.out == "" {
-		return nil
-	} else if f.forbid == "" {
+	if f.out != "" && f.forbid == "" {
 		return errors.New("-o draws the run that breaks an invariant, so it needs --forbid")
 	}
-	_, err := report.KindOf(f.out)
-	return cmp.Or(err, notOver(f.out, file))
+	return cmp.Or(checkPicture(f.out), notOver(f.out, file))
 }
 
 func (f *filler) report(asked *model.History, answer report.Outcomes, opts decide.Options) (err error) {

@@ -29,10 +29,8 @@ the paper prints it.`,
 	}
 	flags := cmd.Flags()
 	typeFlag(cmd, &adt, "memory", "the data `TYPE`")
-	flags.StringVar(&algorithm, "algorithm", "cc", "the `NAME` of what the replicas run: cc, ccv or ccv-printed")
-	complete(cmd, "algorithm", "cc", "ccv", "ccv-printed")
-	flags.StringVar(&broadcast, "broadcast", "causal", "the `ORDER` of delivery: causal or fifo")
-	complete(cmd, "broadcast", "causal", "fifo")
+	choiceFlag(cmd, &algorithm, "algorithm", "cc", "the `NAME` of what the replicas run", "cc", "ccv", "ccv-printed")
+	choiceFlag(cmd, &broadcast, "broadcast", "causal", "the `ORDER` of delivery", "causal", "fifo")
 	flags.IntVar(&cfg.Processes, "processes", 4, "how many replicas")
 	flags.IntVar(&cfg.Events, "events", 100, "how many events")
 	flags.IntVar(&cfg.Keys, "keys", 1, "how many objects")

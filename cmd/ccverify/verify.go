@@ -50,7 +50,7 @@ Exit 0 if nothing is rejected, 1 if anything is, and 3 if a limit was reached fi
 			return err
 		}
 		opts.Budget, input.finalReads = budget, input.finalReads || saved.FinalReads()
-		h, err := engine.read(ctx, cmd, &input, args[0])
+		h, err := input.read(ctx, cmd, args[0])
 		if err != nil {
 			return err
 		}
