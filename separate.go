@@ -2,6 +2,7 @@ package ccverify
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
@@ -29,7 +30,8 @@ type Bounds struct {
 
 // Separate returns a smallest history of type t that satisfies all of some criteria and violates
 // all of others, or nil if there is none within the bounds. Its Expect holds its checked verdicts.
-// If a criterion uses real time, its events have times.
+// If a criterion uses real time, its events have times. It is an error if none is found and some
+// history could not be decided.
 func Separate(ctx context.Context, t adt.Type, satisfies, violates []criterion.Criterion, b Bounds) (*history.History, error) {
 	goal, err := synth.ParseGoal(satisfies, violates)
 	if err != nil {
@@ -39,10 +41,16 @@ func Separate(ctx context.Context, t adt.Type, satisfies, violates []criterion.C
 		Type: t, MaxEvents: b.MaxEvents, Processes: b.Processes, Keys: b.Keys, Values: b.Values, Calls: b.Calls,
 		Ops: b.Ops, Shape: b.Shape, Distinct: b.Distinct, WriteInitial: b.WriteInitial, Forever: b.Forever,
 	}}, goal)
-	if err != nil || result.Outcomes[0].Found == nil {
+	if err != nil {
 		return nil, err
 	}
-	h := result.Outcomes[0].Found[0]
+	outcome := result.Outcomes[0]
+	if u := outcome.Undecided; u != nil && outcome.Found == nil {
+		return nil, fmt.Errorf("%s may separate them, but %s", u.Text, u.Reason)
+	} else if outcome.Found == nil {
+		return nil, nil
+	}
+	h := outcome.Found[0]
 	if _, err := decide.Classify(ctx, h, goal.Satisfies, goal.Violates, decide.Options{}); err != nil {
 		return nil, err
 	}
