@@ -39,7 +39,7 @@ type Claim struct {
 type Certificate struct{ saved saved }
 
 // newest is the last version of the format. A certificate that uses nothing new has version 1.
-const newest = 3
+const newest = 4
 
 // saved is the format. Events are named by their ids, and criteria by their short names.
 type saved struct {

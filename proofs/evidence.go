@@ -180,6 +180,9 @@ const NotFrom Rule = "not-from"
 const (
 	Suppose   Rule = "suppose"   // From took effect, as for Forever; suppose that it is before To in the arbitration
 	Otherwise Rule = "otherwise" // Because is the supposition that To is before From, and the contradiction that it led to
+	// Source supposes that From is the source of Read, which reads a register; or, with no From, that Read sees no write.
+	// Impossible ends those cases: its Because has each such supposition, and then the contradiction that it led to.
+	Source Rule = "source"
 )
 
 // The rules of contradiction.

@@ -9,7 +9,7 @@ const (
 	before                    // a is before b, in the order that explains the outputs at hand
 	unseen                    // a does not see b
 	seesLess                  // a sees a shorter prefix of the arbitration than b does
-	excluded                  // a is not the source of a read
+	ofSource                  // a is, or is not, the source of a read
 	absurd                    // no fact of a pair, but a contradiction
 )
 

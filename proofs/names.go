@@ -98,6 +98,7 @@ func (s *saver) claim(claim Claim) {
 		for _, step := range claim.Refutation.Steps {
 			s.needs(2, !slices.Contains(firstRules, step.Rule) || step.Read != None && !slices.Contains(claim.Core, step.Read))
 			s.needs(3, step.Rule == Omitted && step.From == step.Read || step.Rule == Total)
+			s.needs(4, step.Rule == Source)
 			e.Refutation = append(e.Refutation, savedStep{step.Rule, s.event(step.From), s.event(step.To), s.event(step.Read), step.Call, step.Because})
 		}
 	}

@@ -41,12 +41,14 @@ type follower struct {
 	given *Checker // with no definition at hand
 	steps []Step
 	reads map[int32]sources // by call
-	// mayRepeat is set for single calls on registers, where NotFrom applies.
-	mayRepeat bool
-	ruledOut  map[int32][]id // by call, the writes that are not its source
+	// By call, the writes that are not its source, and the latest step that supposes one to be.
+	ruledOut   map[int32][]id
+	supposedOf map[int32]int
 	axioms
-	facts    []fact
-	supposes [][]int // for each step, the suppositions that it rests on
+	// allTookEffect is set where an update of unknown outcome may as well take effect after all else as never.
+	allTookEffect bool
+	facts         []fact
+	supposes      [][]int // for each step, the suppositions that it rests on
 }
 
 // sources is what a read shows.
@@ -57,13 +59,13 @@ type sources struct {
 	place  map[id]int
 	// all is set if it sees no other update of the object, and possible if some order gives its output.
 	ordered, all, possible bool
-	// candidates are the writes of its value, where values may repeat. It then has no events yet.
+	// candidates may each be its source, on a register. It then has no events yet.
 	candidates []id
 }
 
 // findSources checks that the outputs of the reads name their sources, and finds those.
 func (f *follower) findSources() error {
-	f.reads, f.mayRepeat = map[int32]sources{}, f.keeps == 1 && len(f.calls) == len(f.events)
+	f.reads = map[int32]sources{}
 	writers := map[int32]map[adt.Value][]id{}
 	for _, step := range f.steps {
 		if step.Read == None || step.Rule == Bounds || step.Rule == Total {
@@ -81,7 +83,7 @@ func (f *follower) findSources() error {
 			continue
 		}
 		v, isSource := f.builtIn.Source(f.input(u))
-		if !isSource || len(writers[u.object][v]) > 0 && !f.mayRepeat {
+		if register := f.keeps == 1 && f.overwrites[u.op]; !register && (!isSource || len(writers[u.object][v]) > 0) {
 			return Rejection(f.name(u.event) + " is not a write of a value of its own, so reads do not name their sources")
 		}
 		writers[u.object][v] = append(writers[u.object][v], u.event)
@@ -99,14 +101,14 @@ func (f *follower) callOf(step Step) int32 { return f.events[step.Read].calls + 
 func (f *follower) resolve(c int32, writers map[adt.Value][]id) bool {
 	read := &f.calls[c]
 	values, ordered, ok := f.builtIn.Sources(f.input(read), f.out(read))
+	if f.keeps == 1 {
+		f.reads[c] = f.onRegister(c, writers, values)
+		return ok
+	}
 	s := sources{object: read.object, place: map[id]int{}, ordered: ordered}
 	var word []int32
 	written := 0
 	for _, v := range values {
-		if len(writers[v]) > 1 || len(writers[v]) == 1 && len(values) == 1 && f.mayRepeat {
-			f.reads[c] = sources{object: read.object, candidates: writers[v]}
-			return ok
-		}
 		if len(writers[v]) == 0 {
 			continue
 		}
@@ -127,7 +129,9 @@ func (f *follower) follow(ctx context.Context, c criterion.Criterion) error {
 	if err != nil {
 		return err
 	}
-	f.Checker, f.axioms, f.ruledOut = judge, axiomsOf(judge.d), map[int32][]id{}
+	f.Checker, f.axioms, f.ruledOut, f.supposedOf = judge, axiomsOf(judge.d), map[int32][]id{}, map[int32]int{}
+	f.allTookEffect = (judge.d.Known() || judge.d.Snapshots()) && !judge.d.AsRecorded() &&
+ !slices.ContainsFunc(f.events, func(e event) bool { return e.forever || e.optional && e.shown })
 	if judge.d.Entails("rt") && f.seesProgram && f.snapshots { // then vis has po ; rt ; po too
 		f.spans = f.narrowed()
 	}
@@ -155,22 +159,22 @@ func (f *follower) follow(ctx context.Context, c criterion.Criterion) error {
 // derive returns what a step establishes, or 0 if it does not follow.
 func (f *follower) derive(i int, step Step) fact {
 	for _, j := range step.Because {
-		f.supposes[i] = append(f.supposes[i], f.supposes[j]...)
+		f.supposes[i] = union(f.supposes[i], f.supposes[j])
 	}
-	slices.Sort(f.supposes[i])
-	f.supposes[i] = slices.Compact(f.supposes[i])
 	var read sources
-	if step.Rule == Bounds {
+	switch {
+	case step.Rule == Bounds:
 		return absurd.given(f.outOfBounds(step.From, step.Read))
-	}
-	if step.Rule == Total {
+	case step.Rule == Total:
 		return absurd.given(f.wrongTotal(step.From, step.Read))
-	}
-	if step.Rule == NotFrom {
-		return excluded.given(len(f.supposes[i]) == 0 && f.ruleOut(step))
-	}
-	if step.Read != None {
-		read = f.remaining(f.callOf(step))
+	case step.Rule == NotFrom:
+		return ofSource.given(len(f.supposes[i]) == 0 && f.ruleOut(step))
+	case step.Rule == Source:
+		return ofSource.given(f.supposeSource(i, step))
+	case step.Rule == Impossible && step.Read != None && len(step.Because) > 0:
+		return absurd.given(f.noSource(i, step))
+	case step.Read != None:
+		read = f.remaining(i, f.callOf(step))
 	}
 	if read.candidates != nil {
 		return 0
@@ -198,7 +202,7 @@ func (f *follower) derive(i int, step Step) fact {
 	if from == None || to == None {
 		return 0
 	}
-	tookEffect := !f.events[from].optional || returned(from)
+	tookEffect := !f.events[from].optional || returned(from) || f.allTookEffect
 	var is fact
 	switch step.Rule {
 	case Program:
@@ -225,9 +229,10 @@ func (f *follower) derive(i int, step Step) fact {
 		newer := len(read.events) > 0 && f.leads(step, read.events[0], to)&before != 0
 		is = unseen.given(shared && from == step.Read && lacks(to) && (read.all || newer))
 	case Suppose:
-		is, f.supposes[i] = before.given(shared && from != to && tookEffect), []int{i}
+		is, f.supposes[i] = before.given(shared && from != to && tookEffect), union(f.supposes[i], []int{i})
 	case Otherwise:
-		is = before.given(f.discharge(i, step))
+		denied := f.discharge(i, step)
+		is = before.given(len(denied) == 1 && denied[0].Rule == Suppose && denied[0].From == to && denied[0].To == from)
 	}
 	return f.widen(is, f.conflict(from, to))
 }
@@ -242,14 +247,21 @@ func (f *follower) ordersByTime() bool {
 	return f.d.ensures(asked("rt <= ar").Others()) || ofVis && f.seesProgram && f.d.ensures(asked("acyclic vis | rt").Others())
 }
 
-// discharge reports whether a step denies a supposition that has led to a contradiction.
-func (f *follower) discharge(i int, step Step) bool {
-	if len(step.Because) != 2 {
-		return false
+// discharge returns the suppositions that a step denies. Its premises are each of those, and then the contradiction that it led to.
+func (f *follower) discharge(i int, step Step) (denied []Step) {
+	f.supposes[i] = nil
+	for pair := range slices.Chunk(step.Because, 2) {
+		if len(pair) != 2 || f.facts[pair[1]] != absurd {
+			return nil
+		}
+		others := slices.DeleteFunc(union(f.supposes[pair[0]], f.supposes[pair[1]]), func(j int) bool { return j == pair[0] })
+		denied, f.supposes[i] = append(denied, f.steps[pair[0]]), union(f.supposes[i], others)
 	}
-	supposed := f.steps[step.Because[0]]
-	f.supposes[i] = slices.DeleteFunc(f.supposes[i], func(j int) bool { return j == step.Because[0] })
-	return supposed.Rule == Suppose && supposed.From == step.To && supposed.To == step.From && f.facts[step.Because[1]] == absurd
+	return denied
+}
+
+func union(a, b []int) []int {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
 }
 
 // leads returns what the premises of a step say of two events, if they are a path from one to the other.

@@ -130,6 +130,11 @@ func (d *decider) support(ctx context.Context, p engine.Problem, r *Result, o ou
 		return err
 	}
 	r.grounds = cmp.Or(r.Refutation, o.Refutation)
+	if triesSources(r.grounds) { // that is evidence where there is no other, but too long to explain by
+		if r.Refutation = nil; r.Confirmed {
+			r.grounds = nil
+		}
+	}
 	switch {
 	case r.grounds != nil:
 		r.Evidence = proofs.ByRefutation
@@ -139,6 +144,10 @@ func (d *decider) support(ctx context.Context, p engine.Problem, r *Result, o ou
 		r.Evidence, err = d.searchAgain(ctx, p, r, o)
 	}
 	return blame(err, what)
+}
+
+func triesSources(r *proofs.Refutation) bool {
+	return r != nil && slices.ContainsFunc(r.Steps, func(s proofs.Step) bool { return s.Rule == proofs.Source })
 }
 
 // searchAgain looks for evidence of a violation that no refutation shows, and whose core is too large to search.

@@ -38,6 +38,11 @@ func Refuted(steps []proofs.Step) Finding {
 	return Finding{Refutation: r, Core: r.Reads()}
 }
 
+// Impossible returns the finding for a read whose output no order gives.
+func Impossible(read id) Finding {
+	return Refuted([]proofs.Step{{Rule: proofs.Impossible, From: model.None, To: model.None, Read: read}})
+}
+
 // Lift turns a finding on sub, which For or Restrict made of m, into one on m with the same outputs shown.
 func (f Finding) Lift(sub, m *model.History) Finding {
 	if f.Witness == nil {

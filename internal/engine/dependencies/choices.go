@@ -43,11 +43,27 @@ func (f *formula) choose(first, second, read int32) int32 {
 
 func (f *formula) holds(l literal) bool { return f.choices[l/2].value == (l%2 == 0) }
 
-func (f *formula) forSolver(l literal) solver.Lit {
-	if l%2 == 0 {
-		return f.choices[l/2].variable
+func (f *formula) forSolver(clause []literal) (lits []solver.Lit) {
+	for _, l := range clause {
+		lits = append(lits, f.choices[l/2].variable*solver.Lit(1-2*(l%2)))
 	}
-	return -f.choices[l/2].variable
+	return lits
+}
+
+// denial is the clause that not all of some literals hold.
+func denial(literals []literal) (clause []literal) {
+	for _, l := range literals {
+		clause = append(clause, l^1)
+	}
+	return clause
+}
+
+// someOf is the clause that one of some choices is true.
+func someOf(choices []int32) (clause []literal) {
+	for _, c := range choices {
+		clause = append(clause, 2*c)
+	}
+	return clause
 }
 
 // current returns the literal of a choice that holds.
@@ -100,10 +116,7 @@ func (s *search) assert(e int32) bool {
 
 // learn makes a lemma of a contradiction. If that rests on no choice, it is a refutation by itself.
 func (s *search) learn(contradiction int32) {
-	var clause []literal
-	for _, l := range s.restsOn(contradiction) {
-		clause = append(clause, l^1)
-	}
+	clause := denial(s.restsOn(contradiction))
 	if s.refuted {
 		return
 	}
@@ -184,14 +197,12 @@ func (s *search) consult() error {
 func (s *search) model() (solver.Model, error) {
 	err := s.Build(s.ctx, func() {
 		for ; s.told < len(s.clauses); s.told++ {
-			var lits []solver.Lit
 			for _, l := range s.clauses[s.told] {
 				if c := &s.choices[l/2]; c.variable == 0 {
 					c.variable, s.mentioned = s.Var(), append(s.mentioned, l/2)
 				}
-				lits = append(lits, s.forSolver(l))
 			}
-			s.Add(lits...)
+			s.Add(s.forSolver(s.clauses[s.told])...)
 		}
 	})
 	if err != nil {

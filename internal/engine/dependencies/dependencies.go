@@ -128,9 +128,11 @@ type read struct {
 	latest bool
 	// chosen is the choice of its source, if one had to be made, and else -1.
 	chosen int32
+	// candidates are all the choices of a source that have been made for it, the nearest first.
+	candidates []int32
 }
 
-// Decide returns a witness or a core, with a refutation where outputs name their sources.
+// Decide returns a witness or a core, with a refutation unless that has too many cases.
 func Decide(ctx context.Context, m *model.History, c criterion.Criterion, backend solver.Backend, budget *limit.Budget) (finding.Finding, error) {
 	l, ok := levelOf(c.Definition())
 	if !ok || m.HasForever() || m.Builtin.K > 1 {
@@ -142,14 +144,14 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, backen
 	src, err := sources.Find(ctx, m)
 	switch {
 	case err == nil && src.Impossible != model.None:
-		return finding.Refuted([]proofs.Step{{Rule: proofs.Impossible, From: model.None, To: model.None, Read: src.Impossible}}), nil
+		return finding.Impossible(src.Impossible), nil
 	case err == nil:
 		s.takeSources(src)
 	case ctx.Err() != nil || l.causal || !plainRegisters(m):
 		return finding.Finding{}, err
 	default:
 		if odd := s.takeValues(); odd != model.None {
-			return finding.Finding{Core: []id{odd}}, nil
+			return finding.Impossible(odd), nil
 		}
 	}
 	if steps := s.lostUpdate(); steps != nil {

@@ -40,7 +40,7 @@ func eachFinding(t *testing.T, shape fixture.Shape, count int, test test) {
 					}
 					fixture.Must(t, err)
 					verdicts[found.Witness != nil]++
-					if found.Witness == nil && found.Refutation == nil && kind.distinct {
+					if found.Witness == nil && found.Refutation == nil {
 						t.Fatalf("%s has no refutation on\n%s", c, fixture.Show(m))
 					}
 					test(t, m, c, found)
@@ -82,7 +82,7 @@ func TestEvidenceOnLongerHistories(t *testing.T) {
 
 // A refutation, changed a little or offered for another criterion, may pass only where that is violated.
 func TestNoRefutationPassesForWhatHolds(t *testing.T) {
-	rules := []proofs.Rule{proofs.Program, proofs.RealTime, proofs.ReadFrom, proofs.Listed, proofs.Overwritten, proofs.Omitted, proofs.Unseen, proofs.Suppose, proofs.Otherwise, proofs.Missed}
+	rules := []proofs.Rule{proofs.Program, proofs.RealTime, proofs.ReadFrom, proofs.Listed, proofs.Overwritten, proofs.Omitted, proofs.Unseen, proofs.Suppose, proofs.Otherwise, proofs.Missed, proofs.Source, proofs.Impossible, proofs.NotFrom}
 	eachFinding(t, fixture.Shape{Events: 6, Calls: 2, Noise: 20}, 200, func(t *testing.T, m *model.History, _ criterion.Criterion, found finding.Finding) {
 		r := rand.New(rand.NewPCG(uint64(len(found.Core)), uint64(m.Len())))
 		for attempt := 0; found.Refutation != nil && attempt < 6; attempt++ {

@@ -17,6 +17,7 @@ type prover struct {
 	steps       []proofs.Step
 	supposes    [][]int         // by step, the suppositions that it rests on
 	said        map[literal]int // the step for each literal of the case at hand
+	sourced     map[int32]bool  // the reads whose source it supposes
 	proved      map[string]int  // by an edge and the steps for its literals
 	satisfiable bool            // in some case no lemma applies
 }
@@ -29,21 +30,19 @@ func (s *search) refutation() (finding.Finding, error) {
 	if err != nil {
 		return finding.Finding{}, err
 	}
-	if s.repeats == nil { // the checker has no rule for choosing among sources
-		p := &prover{search: s, said: map[literal]int{}, proved: map[string]int{}}
-		if last, whole := p.split(lemmas); whole {
-			return finding.Refuted(p.stepsBehind(last)), nil
-		}
-		if p.satisfiable { // the solver was wrong, and the checker will say so
-			return finding.Refuted(nil), nil
-		}
+	p := &prover{search: s, said: map[literal]int{}, proved: map[string]int{}, sourced: map[int32]bool{}}
+	if last, whole := p.split(lemmas); whole {
+		return finding.Refuted(p.stepsBehind(last)), nil
+	}
+	if p.satisfiable { // the solver was wrong, and the checker will say so
+		return finding.Refuted(nil), nil
 	}
 	return finding.Finding{Core: s.readsBehind(lemmas)}, nil
 }
 
 // neededLemmas asks the solver which of them it cannot do without.
 func (s *search) neededLemmas() ([]int32, error) {
-	if len(s.lemmas) == 1 || s.repeats != nil {
+	if len(s.lemmas) == 1 {
 		return s.lemmas, nil
 	}
 	f, lemmaOf := solver.NewFormula(s.budget), map[solver.Lit]int32{}
@@ -53,13 +52,14 @@ func (s *search) neededLemmas() ([]int32, error) {
 		for range s.mentioned { // so that the variables keep their numbers
 			f.Var()
 		}
+		for _, r := range s.reads {
+			if r.candidates != nil && s.choices[r.candidates[0]].variable != 0 {
+				f.Add(s.forSolver(someOf(r.candidates))...)
+			}
+		}
 		for _, lemma := range s.lemmas {
 			selector := f.Var()
-			clause := []solver.Lit{-selector}
-			for _, l := range s.restsOn(lemma) {
-				clause = append(clause, -s.forSolver(l))
-			}
-			f.Add(clause...)
+			f.Add(append(s.forSolver(denial(s.restsOn(lemma))), -selector)...)
 			selectors, lemmaOf[selector] = append(selectors, selector), lemma
 		}
 	})
@@ -85,7 +85,7 @@ func (p *prover) split(lemmas []int32) (contradiction int, whole bool) {
 		switch {
 		case len(open) == 0:
 			return p.prove(lemma), true
-		case (nearest == nil || len(open) < len(nearest)) && !slices.ContainsFunc(open, func(l literal) bool { return p.isSaid(l ^ 1) }):
+		case (nearest == nil || len(open) < len(nearest)) && !slices.ContainsFunc(open, p.isDenied):
 			nearest = open
 		}
 	}
@@ -93,6 +93,9 @@ func (p *prover) split(lemmas []int32) (contradiction int, whole bool) {
 		return 0, false
 	}
 	l := nearest[0]
+	if read := p.choices[l/2].read; read >= 0 {
+		return p.eachSource(read, lemmas)
+	}
 	a, b := p.writersOf(l)
 	supposed := p.say(proofs.Step{Rule: proofs.Suppose, From: p.txns[a].first, To: p.txns[b].first, Read: p.txns[a].shownBy})
 	contradiction, whole = p.under(l, supposed, lemmas)
@@ -102,6 +105,29 @@ func (p *prover) split(lemmas []int32) (contradiction int, whole bool) {
 	denied := p.say(proofs.Step{Rule: proofs.Otherwise, From: p.txns[b].first, To: p.txns[a].first, Read: model.None, Because: []int{supposed, contradiction}})
 	return p.under(l^1, denied, lemmas)
 }
+
+// eachSource splits on the source of a read.
+func (p *prover) eachSource(read int32, lemmas []int32) (contradiction int, whole bool) {
+	r := &p.reads[read]
+	none := proofs.Step{Rule: proofs.Impossible, From: model.None, To: model.None, Read: r.call}
+	p.sourced[read] = true
+	defer delete(p.sourced, read)
+	for _, c := range r.candidates {
+		step := proofs.Step{Rule: proofs.Source, From: model.None, To: model.None, Read: r.call}
+		if w := p.choices[c].first; w != initial {
+			step.From = p.txns[w].first
+		}
+		supposed := p.say(step)
+		if contradiction, whole = p.under(2*c, supposed, lemmas); !whole || !slices.Contains(p.supposes[contradiction], supposed) {
+			return contradiction, whole
+		}
+		none.Because = append(none.Because, supposed, contradiction)
+	}
+	return p.say(none), true
+}
+
+// isDenied reports whether the case at hand has the opposite of a literal that it does not have.
+func (p *prover) isDenied(l literal) bool { return p.isSaid(l^1) || p.sourced[p.choices[l/2].read] }
 
 func (p *prover) isSaid(l literal) bool {
 	_, said := p.said[l]
@@ -152,16 +178,20 @@ func (s *search) readsBehind(lemmas []int32) []id {
 
 func (p *prover) event(at point) id { return p.txns[p.txnAt(at)].first }
 
-func (p *prover) say(step proofs.Step) int {
+// say adds a step. It rests on its premises, and on the steps for the literals under which it is said.
+func (p *prover) say(step proofs.Step, under ...int) int {
 	var supposes []int
-	for _, earlier := range step.Because {
+	for _, earlier := range slices.Concat(step.Because, under) {
 		supposes = append(supposes, p.supposes[earlier]...)
 	}
 	switch step.Rule {
-	case proofs.Suppose:
+	case proofs.Suppose, proofs.Source:
 		supposes = []int{len(p.steps)}
-	case proofs.Otherwise:
-		supposes = slices.DeleteFunc(supposes, func(other int) bool { return other == step.Because[0] })
+	case proofs.Otherwise, proofs.Impossible:
+		supposes = slices.DeleteFunc(supposes, func(other int) bool {
+			i := slices.Index(step.Because, other)
+			return i >= 0 && i%2 == 0
+		})
 	}
 	slices.Sort(supposes)
 	p.steps, p.supposes = append(p.steps, step), append(p.supposes, slices.Compact(supposes))
@@ -192,9 +222,11 @@ func (p *prover) prove(e int32) int {
 		step.From, step.To, because = model.None, model.None, slices.Concat(because[i:], because[:i])
 	case proofs.Missed:
 		step.To = model.None
+	case proofs.Impossible:
+		step.From, step.To = model.None, model.None
 	}
 	step.Because = p.provePath(because)
-	p.proved[key] = p.say(step)
+	p.proved[key] = p.say(step, under[1:]...)
 	return p.proved[key]
 }
 

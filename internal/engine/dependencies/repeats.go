@@ -15,8 +15,6 @@ type repeats struct {
 	// writers lists, by key and value, the transactions whose last write of the key has that value.
 	writers map[held][]int32
 	last    map[[2]int32]adt.Value // by transaction and key
-	// candidates has, by read, the choices of a source that have been made for it, the nearest first.
-	candidates [][]int32
 }
 
 type held struct {
@@ -59,7 +57,6 @@ func (s *search) takeValues() id {
 			s.repeats.writers[h] = append(s.repeats.writers[h], int32(t))
 		}
 	}
-	s.repeats.candidates = make([][]int32, len(s.reads))
 	return model.None
 }
 
@@ -105,14 +102,16 @@ func (s *search) chooseSource(i int32) {
 		s.retract(c)
 		s.choices[c].value, s.unmet = false, s.unmet-1
 	}
-	s.lemmas, s.unmet = append(s.lemmas, s.record(edge{rule: proofs.Impossible, read: i}, nil)), s.unmet+1
+	if s.unmet++; r.candidates == nil {
+		s.learn(s.record(edge{rule: proofs.Impossible, read: i}, nil))
+	}
 }
 
 // candidatesFor makes a choice for each write of the read's value, and the clause that one of them is its source.
 func (s *search) candidatesFor(i int32) []int32 {
-	r, made := &s.reads[i], &s.repeats.candidates[i]
-	if *made != nil {
-		return *made
+	r := &s.reads[i]
+	if r.candidates != nil {
+		return r.candidates
 	}
 	out, now := s.m.Events[r.call].Out, s.guess[s.start(r.txn)]
 	writers := slices.DeleteFunc(slices.Clone(s.repeats.writers[held{r.key, out}]), func(t int32) bool { return t == r.txn })
@@ -126,11 +125,10 @@ func (s *search) candidatesFor(i int32) []int32 {
 		return max(s.guess[s.commit(t)]-now, now-s.guess[s.commit(t)])
 	}
 	slices.SortStableFunc(writers, func(a, b int32) int { return int(distance(a) - distance(b)) })
-	var clause []literal
 	for _, w := range writers {
-		*made, clause = append(*made, int32(len(s.choices))), append(clause, 2*s.choose(w, -1, i))
+		r.candidates = append(r.candidates, s.choose(w, -1, i))
 	}
-	s.require(clause)
+	s.require(someOf(r.candidates))
 	s.steps += 8 * len(writers)
-	return *made
+	return r.candidates
 }
