@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/history/internal/format"
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/spell"
 )
@@ -47,13 +46,4 @@ func (h *History) checkBlanks() error {
 		}
 	}
 	return nil
-}
-
-func (h *History) blanksOf(i int) (blanks []format.Blank) {
-	for _, b := range h.blanks {
-		if b.Event == i {
-			blanks = append(blanks, format.Blank(b))
-		}
-	}
-	return blanks
 }

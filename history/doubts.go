@@ -42,7 +42,7 @@ func (h *History) doubtOutputs() {
 				continue
 			}
 			if advice := adviceOn(b.Family, h.outOf(c)); advice != "" && !isSupplied(h.outOf(c)) {
-				h.warn(fmt.Sprintf("event %s: %s returns %s, which nothing put in; %s", h.ID(i), h.ops.values[c.op], spell.Clip(h.outOf(c).String()), advice))
+				h.warn(fmt.Sprintf("event %s: %s returns %s, which nothing put in; %s", h.ID(i), h.ops.Values[c.op], spell.Clip(h.outOf(c).String()), advice))
 				return
 			}
 		}

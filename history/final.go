@@ -24,7 +24,7 @@ func (h *History) WithFinalReads() (*History, error) {
 	if !marked {
 		finals = h.lastReads()
 	}
-	longer := &History{File: h.File, Expect: h.Expect, Annotations: h.Annotations, Meta: h.Meta, dates: h.dates, counted: h.counted, clock: h.clock, gaveUp: h.gaveUp}
+	longer := &History{File: h.File, Expect: h.Expect, Annotations: h.Annotations, Meta: h.Meta, timing: h.timing}
 	for i := range h.Len() {
 		if err := longer.add(new(h.event(i))); err != nil {
 			return nil, h.errorIn(i, err)
@@ -32,10 +32,10 @@ func (h *History) WithFinalReads() (*History, error) {
 	}
 	for _, i := range finals {
 		e := h.event(i)
-		if e.Blanks != nil {
+		if slices.ContainsFunc(e.Calls(), format.Call.HasBlank) {
 			return nil, h.errorIn(i, errors.New("it is a final read, and its blank cannot be repeated; mark it as repeating forever, with * or \"forever\""))
 		}
-		again := format.Event{Process: e.Process, Op: e.Op, Args: e.Args, Key: e.Key, Out: e.Out, Txn: e.Txn, Forever: true, Line: e.Line}
+		again := format.Event{Process: e.Process, Call: e.Call, Txn: e.Txn, Forever: true, Line: e.Line}
 		id := e.Process + "." + strconv.Itoa(int(longer.counts[h.records[i].process])+1)
 		for _, taken := h.Find(id); taken; _, taken = h.Find(id) { // an event was given that id
 			id += "*"
@@ -69,7 +69,7 @@ func (h *History) queries(i int) []query {
 	queries := make([]query, h.width(i))
 	for k := range queries {
 		c := h.call(i, k)
-		queries[k] = query{h.records[i].process, c.key, h.ops.values[c.op], adt.List(h.arguments(c)...)}
+		queries[k] = query{h.records[i].process, c.key, h.ops.Values[c.op], adt.List(h.arguments(c)...)}
 	}
 	return queries
 }

@@ -79,6 +79,10 @@ type Call struct {
 	Succeeded bool
 }
 
+func (c Call) forFormat() format.Call {
+	return format.Call{Op: c.Op, Args: c.Args, Key: c.Key, Out: c.Out, Succeeded: c.Succeeded}
+}
+
 // Annotation is a remark on a stretch of real time, such as a fault that was injected.
 type Annotation struct {
 	Text       string
@@ -97,10 +101,7 @@ type History struct {
 	Warnings []string
 
 	typ          adt.Type
-	dates        bool // times were dates, and are nanoseconds since 1970
-	counted      bool // see Clock
-	clock        []int64
-	gaveUp       map[int64]int64
+	timing       format.Timing
 	transactions bool // see HasTransactions
 	store
 	order programOrder
@@ -115,11 +116,11 @@ func New(t adt.Type, events ...Event) (*History, error) {
 			txn = make([]format.Call, len(e.Txn))
 		}
 		for k, c := range e.Txn {
-			txn[k] = format.Call(c)
+			txn[k] = c.forFormat()
 		}
 		err := h.add(&format.Event{
-			ID: e.ID, Process: e.Process, Op: e.Op, Args: e.Args, Key: e.Key, Out: e.Out, Succeeded: e.Succeeded, Txn: txn, After: e.After,
-			Saw: e.Saw, Stamp: e.Stamp,
+			Call: Call{e.Op, e.Args, e.Key, e.Out, e.Succeeded}.forFormat(), Txn: txn,
+			ID: e.ID, Process: e.Process, After: e.After, Saw: e.Saw, Stamp: e.Stamp,
 			Start: e.Start, End: e.End, Status: format.Status(e.Status), Forever: e.Forever, Final: e.Final, Meta: e.Meta, Line: e.Line,
 		})
 		if err != nil {
@@ -166,14 +167,16 @@ func (h *History) Calls(i int) iter.Seq[Call] {
 func (h *History) HasTransactions() bool { return h.transactions }
 
 // HasDates reports whether the file gave its times as dates. They are then nanoseconds since 1970.
-func (h *History) HasDates() bool { return h.dates }
+func (h *History) HasDates() bool { return h.timing.Dates }
 
 // Clock tells whether the times of h only count the lines of a Jepsen run, whose order is what a verdict goes by. If the lines
 // have times of their own, it also returns the nanoseconds at each count. Those never fall, and must not be written to.
-func (h *History) Clock() (nanoseconds []int64, counted bool) { return h.clock, h.counted }
+func (h *History) Clock() (nanoseconds []int64, counted bool) {
+	return h.timing.Clock, h.timing.Counted
+}
 
 // Processes returns the names of the processes, in order of first appearance.
-func (h *History) Processes() []string { return append([]string(nil), h.processes.values...) }
+func (h *History) Processes() []string { return append([]string(nil), h.processes.Values...) }
 
 // ID returns the name of event i.
 func (h *History) ID(i int) string {
@@ -181,7 +184,7 @@ func (h *History) ID(i int) string {
 	if id := h.extras[r.extra].id; id != "" {
 		return id
 	}
-	return h.processes.values[r.process] + "." + strconv.Itoa(int(r.nth))
+	return h.processes.Values[r.process] + "." + strconv.Itoa(int(r.nth))
 }
 
 // Error is a fault in a history or in its file.

@@ -62,7 +62,7 @@ func (h *History) Find(id string) (int, bool) {
 
 func (h *History) findDefault(index idIndex, id string) (int, bool) {
 	dot := strings.LastIndexByte(id, '.')
-	p, known := h.processes.index[id[:max(dot, 0)]]
+	p, known := h.processes.Find(id[:max(dot, 0)])
 	n, err := strconv.Atoi(id[dot+1:])
 	if !known || err != nil || n < 1 || n > len(index.byProcess[p]) || strconv.Itoa(n) != id[dot+1:] {
 		return 0, false

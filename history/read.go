@@ -62,7 +62,7 @@ func ReadFile(ctx context.Context, path string, opts Options) (*History, error) 
 
 // historyIn returns the path itself, unless it is a folder.
 func historyIn(path string) (string, error) {
-	if !isFolder(path) {
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
 		return path, nil
 	}
 	for _, name := range []string{"history.edn", "history.edn.gz", "history.bincode"} {
@@ -76,11 +76,6 @@ func historyIn(path string) (string, error) {
 		}
 	}
 	return "", errors.New("is a directory with no history.edn")
-}
-
-func isFolder(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir()
 }
 
 func withoutPath(err error) error {
@@ -98,7 +93,7 @@ func Read(ctx context.Context, name string, r io.Reader, opts Options) (*History
 
 func read(name string, opts Options, fill func(*format.Reader) error) (*History, error) {
 	h := &History{File: name}
-	rd := &format.Reader{File: name, Options: format.Options(opts), SetTxn: h.setTxn}
+	rd := &format.Reader{File: name, Options: format.Options(opts), SetTxn: h.packTxn}
 	rd.Store = func(e *format.Event) error {
 		if n := len(h.records); n == cap(h.records) && n > 10_000 {
 			more := rd.RoomAfter(n)
@@ -107,10 +102,11 @@ func read(name string, opts Options, fill func(*format.Reader) error) (*History,
 			h.values = format.WithRoom(h.values, min(len(h.values)*more/n, limit.Events))
 			h.times = format.WithRoom(h.times, len(h.times)*more/n)
 		}
-		if e.Blanks != nil && !opts.Blanks {
+		err := h.add(e)
+		if h.blanks != nil && !opts.Blanks {
 			return errBlank
 		}
-		return h.add(e)
+		return err
 	}
 	var (
 		t   adt.Type
@@ -128,8 +124,7 @@ func read(name string, opts Options, fill func(*format.Reader) error) (*History,
 	if rd.Names.LeftOut() > 0 && h.namesEvents() {
 		return nil, h.errorAt(0, errors.New("--ignore cannot be used where events name their predecessors or what they saw, as it would change whom those name"))
 	}
-	h.Expect, h.Meta, h.dates, h.Warnings = rd.Expect, rd.Meta, rd.Dates, slices.Concat(rd.Warnings, rd.Names.Warnings())
-	h.counted, h.clock, h.gaveUp = rd.Counted, rd.Clock, rd.GaveUp
+	h.Expect, h.Meta, h.timing, h.Warnings = rd.Expect, rd.Meta, rd.Timing, slices.Concat(rd.Warnings, rd.Names.Warnings())
 	for _, a := range rd.Annotations {
 		h.Annotations = append(h.Annotations, Annotation(a))
 	}

@@ -18,9 +18,9 @@ type store struct {
 	times     [][2]int64  // no longer than the last event with a time needs
 	hints     []hint      // likewise
 	extras    []extra     // extras[0] is empty
-	processes table[string]
-	ops       table[string]
-	keys      table[adt.Value]
+	processes format.Table[string]
+	ops       format.Table[string]
+	keys      format.Table[adt.Value]
 	blanks    []Blank
 	counts    []int32 // events so far in each process
 }
@@ -58,37 +58,6 @@ type extra struct {
 	meta  adt.Value
 }
 
-// table numbers distinct values from 0.
-type table[T comparable] struct {
-	values []T
-	index  map[T]int32
-	// likely holds a guess at each value's number, by its Digest. It spares most calls the map.
-	likely []int32
-}
-
-func (t *table[T]) intern(v T, text string) int32 {
-	if len(t.likely) <= 2*len(t.values) {
-		t.likely = make([]int32, max(16, 2*len(t.likely)))
-	}
-	guess := &t.likely[format.Digest(text)&uint32(len(t.likely)-1)]
-	if len(t.values) == 0 || t.values[*guess] != v {
-		*guess = t.number(v)
-	}
-	return *guess
-}
-
-func (t *table[T]) number(v T) int32 {
-	i, ok := t.index[v]
-	if !ok {
-		if t.index == nil {
-			t.index = map[T]int32{}
-		}
-		i = int32(len(t.values))
-		t.index[v], t.values = i, append(t.values, v)
-	}
-	return i
-}
-
 var errCalls = fmt.Errorf("more calls in transactions than the limit of %d", limit.Events)
 
 // add copies e into the store. What depends on the type or on other events is checked by finish.
@@ -104,18 +73,15 @@ func (h *History) add(e *format.Event) (err error) {
 	h.records = append(h.records, record{})
 	at := len(h.records) - 1
 	r := &h.records[at]
-	r.process, r.line, r.status = h.processes.intern(e.Process, e.Process), int32(e.Line), Status(e.Status)
+	r.process, r.line, r.status = h.processes.Number(e.Process, e.Process), int32(e.Line), Status(e.Status)
 	if e.Txn != nil {
-		err = h.packTxn(&r.call, e.Txn)
+		err = h.packTxn(at, e.Txn)
 	} else {
-		err = h.pack(&r.call, &format.Call{Op: e.Op, Args: e.Args, Key: e.Key, Out: e.Out, Succeeded: e.Succeeded})
+		err = h.pack(&r.call, &e.Call, at, 0)
 	}
 	if err != nil {
 		h.records = h.records[:at]
 		return err
-	}
-	for _, b := range e.Blanks {
-		h.blanks = append(h.blanks, Blank{at, b.Call, b.Name})
 	}
 	if int(r.process) == len(h.counts) {
 		h.counts = append(h.counts, 0)
@@ -141,19 +107,22 @@ func (h *History) add(e *format.Event) (err error) {
 		r.extra = int32(len(h.extras))
 		h.extras = append(h.extras, extra{id: e.ID, after: slices.Clone(e.After), meta: e.Meta})
 	}
-	if len(e.Saw) > 0 || e.Stamp != (adt.Value{}) {
+	if e.HasHints() {
 		h.hints = append(h.hints, make([]hint, at-len(h.hints))...)
 		h.hints = append(h.hints, hint{saw: slices.Clone(e.Saw), stamp: e.Stamp})
 	}
 	return nil
 }
 
-// pack stores c in a call that has only its status and its event's flags.
-func (h *History) pack(into *call, c *format.Call) error {
+// pack stores c, which is call k of event i, in one that has only its status and its event's flags.
+func (h *History) pack(into *call, c *format.Call, i, k int) error {
+	if c.Blank != nil {
+		h.blanks = append(h.blanks, Blank{i, k, *c.Blank})
+	}
 	if len(c.Args) > limit.Arguments {
 		return limit.ErrArguments
 	}
-	into.op, into.key = h.ops.intern(c.Op, c.Op), h.keys.intern(c.Key, c.Key.String())
+	into.op, into.key = h.ops.Number(c.Op, c.Op), h.keys.Number(c.Key, c.Key.String())
 	into.values, into.arity = int32(len(h.values)), uint8(len(c.Args))
 	for _, v := range c.Args { //nolint:staticcheck // faster than a copy, for so few
 		h.values = append(h.values, v)
@@ -168,24 +137,25 @@ func (h *History) pack(into *call, c *format.Call) error {
 	return nil
 }
 
-// packTxn is pack for the calls of a transaction.
-func (h *History) packTxn(into *call, txn []format.Call) error {
+// packTxn gives event i these calls, in place of any single one that it has.
+func (h *History) packTxn(i int, txn []format.Call) error {
+	r := &h.records[i]
+	r.hideOutput()
 	switch {
 	case len(txn) == 0:
 		return format.ErrEmptyTxn
 	case len(h.calls)+len(txn) > limit.Events:
 		return errCalls
 	case len(txn) > 1:
-		into.values, into.key = int32(len(h.calls)), int32(len(h.calls)+len(txn))
-		into.flags |= isTxn
+		r.values, r.key = int32(len(h.calls)), int32(len(h.calls)+len(txn))
+		r.flags |= isTxn
+		for range txn {
+			h.calls = append(h.calls, call{status: r.status})
+		}
 	}
 	for k := range txn {
-		c := into
-		if len(txn) > 1 {
-			h.calls = append(h.calls, call{status: into.status})
-			c = &h.calls[len(h.calls)-1]
-		}
-		if err := h.pack(c, &txn[k]); err != nil {
+		c := h.call(i, k)
+		if err := h.pack(c, &txn[k], i, k); err != nil {
 			return err
 		}
 		if c.status == Unknown {
@@ -196,13 +166,6 @@ func (h *History) packTxn(into *call, txn []format.Call) error {
 }
 
 func (c *call) hideOutput() { c.flags &^= hasOut | hasSucceeded }
-
-// setTxn gives event i these calls, in place of its single one.
-func (h *History) setTxn(i int, txn []format.Call) error {
-	c := &h.records[i].call
-	c.hideOutput()
-	return h.packTxn(c, txn)
-}
 
 // width returns the number of calls of event i.
 func (h *History) width(i int) int {
@@ -234,15 +197,21 @@ func (h *History) outOf(c *call) adt.Value {
 	return h.values[c.values+int32(c.arity)]
 }
 
-func (h *History) unpack(c *call) format.Call { return format.Call(CallView{h, c}.copied()) }
+func (h *History) unpack(c *call) format.Call { return CallView{h, c}.copied().forFormat() }
 
 func (h *History) event(i int) format.Event {
 	e := h.withoutTxn(i)
-	e.Blanks = h.blanksOf(i)
 	if n := h.width(i); n > 1 {
 		e.Txn = make([]format.Call, n)
 		for k := range n {
 			e.Txn[k] = h.unpack(h.call(i, k))
+		}
+	}
+	for _, b := range h.blanks {
+		if b.Event == i && e.Txn != nil {
+			e.Txn[b.Call].Blank = new(b.Name)
+		} else if b.Event == i {
+			e.Blank = new(b.Name)
 		}
 	}
 	return e
@@ -253,14 +222,14 @@ func (h *History) withoutTxn(i int) format.Event {
 	r := &h.records[i]
 	x := &h.extras[r.extra]
 	e := format.Event{
-		ID: x.id, After: x.after, Meta: x.meta, Process: h.processes.values[r.process], Status: format.Status(r.status), Line: int(r.line),
+		ID: x.id, After: x.after, Meta: x.meta, Process: h.processes.Values[r.process], Status: format.Status(r.status), Line: int(r.line),
 		Forever: r.flags&isForever != 0, Final: r.flags&isFinal != 0,
 	}
 	if i < len(h.hints) {
 		e.Saw, e.Stamp = h.hints[i].saw, h.hints[i].stamp
 	}
 	if r.flags&isTxn == 0 {
-		e.SetCall(h.unpack(&r.call))
+		e.Call = h.unpack(&r.call)
 	}
 	e.Start, e.End = h.View(i).Start(), h.View(i).End()
 	return e

@@ -17,8 +17,8 @@ func (h *History) finish(t adt.Type) (*History, error) {
 	}
 	h.typ = t
 	b := builtin.Of(t)
-	v := validator{History: h, builtin: b, resolved: make([]resolvedOp, len(h.ops.values))}
-	looping := make([]bool, len(h.processes.values))
+	v := validator{History: h, builtin: b, resolved: make([]resolvedOp, len(h.ops.Values))}
+	looping := make([]bool, len(h.processes.Values))
 	var all flags
 	for i := range h.records {
 		r := &h.records[i]
@@ -35,9 +35,8 @@ func (h *History) finish(t adt.Type) (*History, error) {
 		h.transactions = h.transactions || r.flags&isTxn != 0 && r.status != Failed
 	}
 	for i, op := range v.resolved {
-		h.ops.values[i] = op.Name
+		h.ops.Values[i] = op.Name
 	}
-	h.ops.index = nil
 	if err := h.checkBlanks(); err != nil {
 		return nil, err
 	}
@@ -67,7 +66,7 @@ func (h *History) checkEvent(i int, looping bool) error {
 	r := &h.records[i]
 	forever := r.flags&isForever != 0
 	switch {
-	case h.processes.values[r.process] == "":
+	case h.processes.Values[r.process] == "":
 		return errors.New("it names no process")
 	case r.status > Unknown:
 		return fmt.Errorf("unknown status %d", r.status)
@@ -99,7 +98,7 @@ type resolvedOp struct {
 func (v *validator) takeCall(i int, c *call) error {
 	op := &v.resolved[c.op]
 	if op.Operation == nil {
-		name := v.ops.values[c.op]
+		name := v.ops.Values[c.op]
 		found, err := builtin.Find(v.typ, name)
 		if err != nil {
 			return err
@@ -137,7 +136,7 @@ func (v *validator) checkCall(c *call, op *adt.Operation, event flags) error {
 	b := v.builtin
 	forever, succeeded := event&isForever != 0, c.flags&hasSucceeded != 0
 	switch {
-	case int(c.arity) == op.Arity+1 && b.Family != "" && v.keys.values[c.key] == adt.Value{}:
+	case int(c.arity) == op.Arity+1 && b.Family != "" && v.keys.Values[c.key] == adt.Value{}:
 		return fmt.Errorf(`%s takes %s, not %d; a key goes in "key", or after an underscore as in %[1]s_x`, op.Name, spell.Count(op.Arity, "argument"), c.arity)
 	case int(c.arity) != op.Arity:
 		return fmt.Errorf("%s takes %s, not %d", op.Name, spell.Count(op.Arity, "argument"), c.arity)

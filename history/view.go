@@ -27,7 +27,7 @@ func (e EventView) End() *int64 { return e.time(hasEnd, 1) }
 // Answered is End or, for an unknown outcome, when the client stopped waiting. It is nil if that is not known.
 func (e EventView) Answered() *int64 {
 	if start := e.Start(); start != nil && e.Status() == Unknown {
-		if at, known := e.h.gaveUp[*start]; known {
+		if at, known := e.h.timing.GaveUp[*start]; known {
 			return &at
 		}
 	}
@@ -54,13 +54,13 @@ type CallView struct {
 }
 
 // Op returns the name of the operation.
-func (c CallView) Op() string { return c.h.ops.values[c.c.op] }
+func (c CallView) Op() string { return c.h.ops.Values[c.c.op] }
 
 // Args returns the arguments.
 func (c CallView) Args() []adt.Value { return c.h.arguments(c.c) }
 
 // Key returns the key.
-func (c CallView) Key() adt.Value { return c.h.keys.values[c.c.key] }
+func (c CallView) Key() adt.Value { return c.h.keys.Values[c.c.key] }
 
 // KeyNumber counts the distinct keys of the history from 0, and so can index a slice.
 func (c CallView) KeyNumber() int { return int(c.c.key) }

@@ -57,8 +57,8 @@ func (h *History) written(err error) error {
 
 func (h *History) forWriting(w io.Writer) *format.History {
 	view := &format.History{
-		Header: format.Header{Expect: h.Expect, Meta: h.Meta, Dates: h.dates},
-		Type:   h.typ, TypeName: h.typ.Name(), Init: builtin.Of(h.typ).GivenInit(),
+		Header: format.Header{Expect: h.Expect, Meta: h.Meta, Timing: h.timing},
+		Type:   h.typ, TypeName: h.typ.Name(), Init: builtin.GivenInit(h.typ),
 		Len: h.Len(), Event: h.event, ID: h.ID, ProgramOrder: h.ProgramOrder(),
 	}
 	view.Folder = "."
@@ -66,7 +66,7 @@ func (h *History) forWriting(w io.Writer) *format.History {
 		view.Folder = folderOf(file.Name())
 	}
 	if s, ok := h.typ.(*script.Type); ok {
-		view.TypeName, view.Init = s.PathFrom(view.Folder), s.GivenInit()
+		view.TypeName = s.PathFrom(view.Folder)
 	}
 	for _, a := range h.Annotations {
 		view.Annotations = append(view.Annotations, format.Annotation(a))

@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/ccverify/ccverify/history/internal/format"
 	"github.com/ccverify/ccverify/internal/limit"
 )
 
@@ -56,19 +55,4 @@ func (s *scanner) word() uint64 { return s.order.Uint64(s.take(8)) }
 func (s *scanner) atEnd() bool {
 	_, err := s.in.Peek(1)
 	return s.err != nil || errors.Is(err, io.EOF)
-}
-
-// add stores a transaction, less the calls that are to be ignored.
-func add(rd *format.Reader, e *format.Event) error {
-	kept := e.Txn[:0]
-	for _, c := range e.Txn {
-		var keep bool
-		if c.Op, keep = rd.Names.Apply(c.Op); keep {
-			kept = append(kept, c)
-		}
-	}
-	if e.Txn = kept; len(kept) == 0 {
-		return nil
-	}
-	return rd.Add(e)
 }

@@ -83,14 +83,14 @@ func ReadCobra(ctx context.Context, rd *format.Reader, logs []string) (err error
 		}
 	}
 	for i := 0; i < len(all) && err == nil; i++ {
-		e := format.Event{Process: all[i].session}
+		e := format.Event{Process: all[i].session, Txn: []format.Call{}}
 		if !all[i].committed {
 			e.Status = format.Failed
 		}
 		for _, a := range all[i].accesses {
 			e.Txn = append(e.Txn, a.call(written))
 		}
-		err = add(rd, &e)
+		err = rd.AddRenamed(&e)
 	}
 	return err
 }

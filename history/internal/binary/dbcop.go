@@ -25,13 +25,13 @@ func ReadDBCop(ctx context.Context, rd *format.Reader, r io.Reader) error {
 	}
 	s.each(func(session int) {
 		s.each(func(int) {
-			start, e := s.offset, format.Event{Process: strconv.Itoa(session + 1)}
+			start, e := s.offset, format.Event{Process: strconv.Itoa(session + 1), Txn: []format.Call{}}
 			s.each(func(int) { e.Txn = s.appendCall(e.Txn) })
 			if !s.flag() {
 				e.Status = format.Failed
 			}
 			if s.err == nil {
-				if err := add(rd, &e); err != nil {
+				if err := rd.AddRenamed(&e); err != nil {
 					s.fail(start, err)
 				}
 			}

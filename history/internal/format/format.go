@@ -30,33 +30,15 @@ var Statuses = []string{"ok", "fail", "unknown"}
 
 // Event is history.Event, which documents the fields. That package imports the formats, so they cannot name it.
 type Event struct {
-	ID, Process, Op           string
-	Args                      []adt.Value
-	Key, Meta, Stamp          adt.Value
-	Out                       *adt.Value
-	Txn                       []Call
-	After, Saw                []string
-	Start, End                *int64
-	Status                    Status
-	Succeeded, Forever, Final bool
-	Line                      int
-	Blanks                    []Blank
-}
-
-// Blank is history.Blank. Within an Event, it has no number of its event.
-type Blank struct {
-	Event, Call int
-	Name        string
-}
-
-// Blank returns the name of the blank at call k, if there is one.
-func (e *Event) Blank(k int) (name string, asked bool) {
-	for _, b := range e.Blanks {
-		if b.Call == k {
-			return b.Name, true
-		}
-	}
-	return "", false
+	Call
+	Txn            []Call
+	ID, Process    string
+	Meta, Stamp    adt.Value
+	After, Saw     []string
+	Start, End     *int64
+	Status         Status
+	Forever, Final bool
+	Line           int
 }
 
 // Call is history.Call.
@@ -66,23 +48,18 @@ type Call struct {
 	Key       adt.Value
 	Out       *adt.Value
 	Succeeded bool
+	// Blank is set if the output is asked for, to the name of the blank or to "".
+	Blank *string
 }
+
+// HasBlank reports whether the output is asked for.
+func (c Call) HasBlank() bool { return c.Blank != nil }
 
 // The faults that a transaction can have in any format.
 var (
 	ErrEmptyTxn  = errors.New("the transaction is empty: it needs at least one call")
 	ErrNestedTxn = errors.New("a transaction cannot hold another")
 )
-
-// Call returns the call of an event that is no transaction.
-func (e *Event) Call() Call {
-	return Call{Op: e.Op, Args: e.Args, Key: e.Key, Out: e.Out, Succeeded: e.Succeeded}
-}
-
-// SetCall is the reverse of Call.
-func (e *Event) SetCall(c Call) {
-	e.Op, e.Args, e.Key, e.Out, e.Succeeded = c.Op, c.Args, c.Key, c.Out, c.Succeeded
-}
 
 // HasHints reports whether the event says what it saw, or has a stamp.
 func (e *Event) HasHints() bool { return len(e.Saw) > 0 || e.Stamp != adt.Value{} }
@@ -92,7 +69,7 @@ func (e *Event) Calls() []Call {
 	if e.Txn != nil {
 		return e.Txn
 	}
-	return []Call{e.Call()}
+	return []Call{e.Call}
 }
 
 // Annotation is history.Annotation.
@@ -106,6 +83,11 @@ type Header struct {
 	Expect      map[criterion.Criterion]criterion.Verdict
 	Annotations []Annotation
 	Meta        adt.Value
+	Timing
+}
+
+// Timing says what the times of a history mean.
+type Timing struct {
 	// Dates is set if times are written as dates. They are then nanoseconds since 1970.
 	Dates bool
 	// Counted is set if times count the lines of a run. Clock then has the nanoseconds at each count, if the lines give them.

@@ -20,10 +20,14 @@ type JSON struct {
 	Line int // of the object being read
 }
 
-// Objects calls each for every object at the top of the file, or in a list there.
-func (rd *Reader) Objects(each func(*JSON) error) error {
+// JSON starts to read the file as such.
+func (rd *Reader) JSON() *JSON {
 	rd.Text.DecodeAll()
-	s := &JSON{Reader: rd, dec: jsontext.NewDecoder(rd.Text)}
+	return &JSON{Reader: rd, dec: jsontext.NewDecoder(rd.Text)}
+}
+
+// Objects calls each within every object at the top of the file, or in a list there.
+func (s *JSON) Objects(each func() error) error {
 	for {
 		var err error
 		if s.dec.PeekKind() == '[' {
@@ -36,13 +40,13 @@ func (rd *Reader) Objects(each func(*JSON) error) error {
 		case errors.Is(err, io.EOF):
 			return nil
 		case errors.Is(err, io.ErrUnexpectedEOF):
-			return rd.Cut(rd.Text.LastLine())
+			return s.Cut(s.Text.LastLine())
 		case errors.Is(err, jsontext.ErrDuplicateName):
-			return ErrorAt(rd.Text.LineAt(syntax.ByteOffset), fmt.Errorf("the field %q stands twice", spell.Clip(syntax.JSONPointer.LastToken())))
+			return ErrorAt(s.Text.LineAt(syntax.ByteOffset), fmt.Errorf("the field %q stands twice", spell.Clip(syntax.JSONPointer.LastToken())))
 		case malformed && strings.Count(string(syntax.JSONPointer), "/") > 2*limit.Nesting: // the decoder's own limit
-			return ErrorAt(rd.Text.LineAt(syntax.ByteOffset), limit.ErrNesting)
+			return ErrorAt(s.Text.LineAt(syntax.ByteOffset), limit.ErrNesting)
 		case malformed:
-			return ErrorAt(rd.Text.LineAt(syntax.ByteOffset), fmt.Errorf("not valid JSON: %w", syntax.Err))
+			return ErrorAt(s.Text.LineAt(syntax.ByteOffset), fmt.Errorf("not valid JSON: %w", syntax.Err))
 		case err != nil:
 			return Locate(s.Here(), err)
 		}
@@ -52,28 +56,33 @@ func (rd *Reader) Objects(each func(*JSON) error) error {
 // Here returns the line that reading has reached.
 func (s *JSON) Here() int { return s.Text.LineAt(max(s.dec.InputOffset()-1, 0)) }
 
-func (s *JSON) open(kind jsontext.Kind, what string) error {
+// open reads a bracket. The refusal is a format for what stands in its place.
+func (s *JSON) open(kind jsontext.Kind, refusal string) error {
 	token, err := s.dec.ReadToken()
 	if err == nil && token.Kind() != kind {
-		err = fmt.Errorf("expected %s, found %s", what, spell.Clip(token.String()))
+		err = fmt.Errorf(refusal, spell.Clip(token.String()))
 	}
 	return err
 }
 
 // Object calls each within the object that comes next.
-func (s *JSON) Object(each func(*JSON) error) error {
-	if err := s.open('{', "an object"); err != nil {
+func (s *JSON) Object(each func() error) error {
+	if err := s.open('{', "expected an object, found %s"); err != nil {
 		return err
 	}
 	s.Line = s.Here()
-	return each(s)
+	return each()
 }
 
 // List calls each within every object of the list that comes next.
-func (s *JSON) List(each func(*JSON) error) error {
-	err := s.open('[', "a list")
+func (s *JSON) List(each func() error) error {
+	return s.items("expected a list, found %s", func() error { return s.Object(each) })
+}
+
+func (s *JSON) items(refusal string, each func() error) error {
+	err := s.open('[', refusal)
 	for err == nil && s.dec.PeekKind() != ']' {
-		err = s.Object(each)
+		err = each()
 	}
 	if err == nil {
 		_, err = s.dec.ReadToken()
@@ -81,15 +90,20 @@ func (s *JSON) List(each func(*JSON) error) error {
 	return err
 }
 
-// Field returns the name of the object's next field, or false at its end.
-func (s *JSON) Field() (string, bool, error) {
-	if s.dec.PeekKind() == '}' {
-		_, err := s.dec.ReadToken()
-		return "", false, err
+// Fields calls each with the name of every field up to the end of the object. That must read or skip the field's value.
+func (s *JSON) Fields(each func(field string) error) error {
+	for s.dec.PeekKind() != '}' {
+		name, err := s.Value()
+		if err == nil {
+			field, _ := name.Text()
+			err = each(field)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	v, err := s.Value()
-	field, _ := v.Text()
-	return field, err == nil, err
+	_, err := s.dec.ReadToken()
+	return err
 }
 
 // Skip passes over the next value.
@@ -112,21 +126,13 @@ func (s *JSON) Arguments(dst []adt.Value) ([]adt.Value, error) {
 	if s.dec.PeekKind() == 'n' {
 		return dst, s.dec.SkipValue()
 	}
-	if token, err := s.dec.ReadToken(); err != nil {
-		return nil, err
-	} else if token.Kind() != '[' {
-		return nil, fmt.Errorf(`"args" must be a list, not %s`, spell.Clip(token.String()))
-	}
-	for s.dec.PeekKind() != ']' {
+	most := len(dst) + limit.Arguments
+	err := s.items(`"args" must be a list, not %s`, func() error {
 		v, err := s.Value()
-		if err != nil {
-			return nil, err
+		if dst = append(dst, v); err == nil && len(dst) > most {
+			return limit.ErrArguments
 		}
-		dst = append(dst, v)
-		if len(dst) > limit.Arguments {
-			return nil, limit.ErrArguments
-		}
-	}
-	_, err := s.dec.ReadToken()
+		return err
+	})
 	return dst, err
 }

@@ -58,6 +58,18 @@ func (n *Names) Apply(name string) (string, bool) {
 	return r.to, r.to != ""
 }
 
+// applyToAll renames the calls in place, and returns those that are kept.
+func (n *Names) applyToAll(calls []Call) []Call {
+	kept := calls[:0]
+	for _, c := range calls {
+		var keep bool
+		if c.Op, keep = n.Apply(c.Op); keep {
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
+
 // LeftOut counts the operations that were ignored.
 func (n *Names) LeftOut() (count int) {
 	for _, r := range n.rules {

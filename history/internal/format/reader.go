@@ -55,6 +55,21 @@ type Reader struct {
 // Add takes the next event. It keeps none of the memory that e points to.
 func (rd *Reader) Add(e *Event) error { return Locate(e.Line, rd.Store(e)) }
 
+// AddRenamed is Add for an event that --rename and --ignore have yet to be applied to. One that is left with no call is left out.
+func (rd *Reader) AddRenamed(e *Event) error {
+	var kept bool
+	if e.Txn == nil {
+		e.Op, kept = rd.Names.Apply(e.Op)
+	} else {
+		e.Txn = rd.Names.applyToAll(e.Txn)
+		kept = len(e.Txn) > 0
+	}
+	if !kept {
+		return nil
+	}
+	return rd.Add(e)
+}
+
 // Warn notes what was assumed or passed over, or looks like a mistake.
 func (rd *Reader) Warn(warning string) { rd.Warnings = append(rd.Warnings, warning) }
 
@@ -144,15 +159,6 @@ func (rd *Reader) Cut(line int) error {
 // Lines calls parse for each line that is not blank. Where parse returns io.ErrUnexpectedEOF
 // for a last line with no line end, the file was cut off.
 func (rd *Reader) Lines(parse func(line []byte, number int, ended bool) error) error {
-	cut, err := rd.WholeLines(parse)
-	if cut > 0 {
-		return rd.Cut(cut)
-	}
-	return err
-}
-
-// WholeLines is Lines that leaves it to the caller to deal with a line that is cut off, and returns its number.
-func (rd *Reader) WholeLines(parse func(line []byte, number int, ended bool) error) (cut int, err error) {
 	in := bufio.NewReaderSize(rd.Text, 1<<16)
 	var long []byte
 	for offset, ended := int64(0), true; ended; {
@@ -162,7 +168,7 @@ func (rd *Reader) WholeLines(parse func(line []byte, number int, ended bool) err
 				line, err = in.ReadSlice('\n')
 			}
 			if err != nil && !errors.Is(err, io.EOF) {
-				return 0, err
+				return err
 			}
 			line, ended = long, err == nil
 		}
@@ -174,16 +180,16 @@ func (rd *Reader) WholeLines(parse func(line []byte, number int, ended bool) err
 		}
 		number := rd.Text.LineAt(start)
 		if !ended && rd.Text.Cut() {
-			return number, nil
+			return rd.Cut(number)
 		}
 		err = parse(line, number, ended)
 		if !ended && errors.Is(err, io.ErrUnexpectedEOF) {
-			return number, nil
+			return rd.Cut(number)
 		} else if err != nil {
-			return 0, Locate(number, err)
+			return Locate(number, err)
 		}
 	}
-	return 0, nil
+	return nil
 }
 
 // Locate gives err a line, unless it has one or is nil.

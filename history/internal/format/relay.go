@@ -1,15 +1,6 @@
 package format
 
-// Relay hands what is parsed to a second core, so that parsing and storing overlap.
-type Relay[T any] struct {
-	take  func(*T) error
-	batch []T
-	// direct counts the items that were taken at once. A short file never needs the second core.
-	direct int
-	// Batches go out on full and come back on spare, which closes once take has failed or all is taken.
-	full, spare chan []T
-	err         error
-}
+import "cmp"
 
 // A batch is large enough to repay waking the other core, and all of them together fit its cache.
 const (
@@ -17,75 +8,55 @@ const (
 	batches   = 8
 )
 
-// NewRelay returns one that calls take for each item in order, until that fails. Between the first
-// Put and Wait, take must share no memory with the caller.
-func NewRelay[T any](take func(*T) error) *Relay[T] {
-	return &Relay[T]{take: take, batch: make([]T, 0, 1)}
-}
-
-// Put may return the error of an earlier item.
-func (r *Relay[T]) Put(item *T) error {
-	r.batch = append(r.batch, *item)
-	switch {
-	case r.direct < batchSize:
-		r.direct++
-		r.err = r.take(&r.batch[0])
-		r.batch = r.batch[:0]
-		return r.err
-	case len(r.batch) < batchSize:
-		return nil
-	case r.full == nil:
-		r.start()
-	}
-	r.full <- r.batch
-	next, open := <-r.spare
-	r.batch = next
-	if !open {
-		return r.err
-	}
-	return nil
-}
-
-func (r *Relay[T]) start() {
-	r.full, r.spare = make(chan []T, batches), make(chan []T, batches)
+// Relay calls take for each item that parse puts, in order and on a second core, so that parsing and storing overlap.
+// The two must share no memory, and parse must stop once put fails. An error of take is the earlier in the file, and wins.
+func Relay[T any](parse func(put func(*T) error) error, take func(*T) error) error {
+	// Batches go out on full and come back on spare, which closes once take has failed or all is taken.
+	full, spare := make(chan []T, batches), make(chan []T, batches)
 	for range batches - 1 {
-		r.spare <- make([]T, 0, batchSize)
+		spare <- nil
 	}
+	var failed error
 	go func() {
-		defer close(r.spare)
-		for batch := range r.full {
-			r.err = r.takeAll(batch)
-			if r.err != nil {
-				return
-			}
-			r.spare <- batch[:0]
-		}
+		failed = takeAll(full, spare, take)
+		close(spare)
 	}()
+	var batch []T
+	direct := batchSize // a short file never needs the second core
+	err := parse(func(item *T) error {
+		if direct > 0 {
+			direct--
+			return take(item)
+		}
+		if batch == nil {
+			batch = make([]T, 0, batchSize)
+		}
+		if batch = append(batch, *item); len(batch) < batchSize {
+			return nil
+		}
+		full <- batch
+		var open bool
+		if batch, open = <-spare; !open {
+			return failed
+		}
+		return nil
+	})
+	full <- batch
+	close(full)
+	for range spare {
+		continue
+	}
+	return cmp.Or(failed, err)
 }
 
-func (r *Relay[T]) takeAll(batch []T) error {
-	take := r.take // the other core keeps writing to that line of the cache
-	for i := range batch {
-		if err := take(&batch[i]); err != nil {
-			return err
+func takeAll[T any](full <-chan []T, spare chan<- []T, take func(*T) error) error {
+	for batch := range full {
+		for i := range batch {
+			if err := take(&batch[i]); err != nil {
+				return err
+			}
 		}
+		spare <- batch[:0]
 	}
 	return nil
-}
-
-// Wait returns once all is taken, with the first error. That comes earlier in the file than any
-// that the caller has met since. No Put may follow.
-func (r *Relay[T]) Wait() error {
-	if r.full != nil {
-		close(r.full)
-		for range r.spare {
-			continue
-		}
-		r.full = nil
-	}
-	if r.err == nil {
-		r.err = r.takeAll(r.batch)
-	}
-	r.batch = nil
-	return r.err
 }

@@ -11,7 +11,7 @@ func TestRelayTakesAllInOrderUntilOneFails(t *testing.T) {
 	for _, count := range sizes {
 		for _, failing := range sizes {
 			taken := 0
-			relay := NewRelay(func(n *int) error {
+			take := func(n *int) error {
 				if *n != taken {
 					t.Errorf("item %d came in place of %d", *n, taken)
 				}
@@ -20,13 +20,14 @@ func TestRelayTakesAllInOrderUntilOneFails(t *testing.T) {
 					return refused
 				}
 				return nil
-			})
-			for n := range count {
-				if relay.Put(&n) != nil {
-					break
-				}
 			}
-			if err := relay.Wait(); errors.Is(err, refused) != (failing < count) || taken != min(count, failing+1) {
+			parse := func(put func(*int) error) (err error) {
+				for n := 0; n < count && err == nil; n++ {
+					err = put(&n)
+				}
+				return err
+			}
+			if err := Relay(parse, take); errors.Is(err, refused) != (failing < count) || taken != min(count, failing+1) {
 				t.Errorf("of %d items, with %d failing, %d were taken: %v", count, failing, taken, err)
 			}
 		}

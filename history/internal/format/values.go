@@ -14,6 +14,40 @@ func Digest[T string | []byte](text T) (hash uint32) {
 	return hash
 }
 
+// Table numbers distinct values from 0.
+type Table[T comparable] struct {
+	Values []T
+	index  map[T]int32
+	// likely holds a guess at each value's number, by its Digest. It spares most calls the map.
+	likely []int32
+}
+
+// Number returns that of v, which is spelled as text. A new value gets the next.
+func (t *Table[T]) Number(v T, text string) int32 {
+	digest := int(Digest(text))
+	if len(t.likely) == 0 {
+		t.index, t.likely = map[T]int32{}, make([]int32, 16)
+	} else if guess := t.likely[digest&(len(t.likely)-1)]; t.Values[guess] == v {
+		return guess
+	}
+	n, known := t.index[v]
+	if !known {
+		n = int32(len(t.Values))
+		t.index[v], t.Values = n, append(t.Values, v)
+	}
+	if len(t.likely) <= 2*len(t.Values) {
+		t.likely = make([]int32, 2*len(t.likely))
+	}
+	t.likely[digest&(len(t.likely)-1)] = n
+	return n
+}
+
+// Find returns the number of v, if it has one.
+func (t *Table[T]) Find(v T) (int32, bool) {
+	n, known := t.index[v]
+	return n, known
+}
+
 // Interner shares the memory of values that recur soon, as a write's does in the reads of it.
 // Being a cache, it costs no memory for each distinct value.
 type Interner struct {

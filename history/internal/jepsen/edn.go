@@ -2,7 +2,6 @@ package jepsen
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -98,9 +97,11 @@ func (d *ednReader) operation(l *line) error {
 func ReadEDN(rd *format.Reader) error {
 	r := newRun(rd)
 	rd.Values.Packer = new(format.Packer)
-	relay := format.NewRelay(func(l *line) error { return format.Locate(l.number, r.take(l)) })
-	cut, err := newEDNReader(rd, rd.Text).operations(rd.Text, relay.Put)
-	err = cmp.Or(relay.Wait(), err)
+	var cut int
+	err := format.Relay(func(put func(*line) error) (err error) {
+		cut, err = newEDNReader(rd, rd.Text).operations(rd.Text, put)
+		return err
+	}, func(l *line) error { return format.Locate(l.number, r.take(l)) })
 	if err == nil && cut > 0 {
 		err = rd.Cut(cut)
 	}

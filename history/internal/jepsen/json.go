@@ -4,36 +4,31 @@ import "github.com/ccverify/ccverify/history/internal/format"
 
 // ReadJSON reads operations that are JSON objects.
 func ReadJSON(rd *format.Reader) error {
-	r := newRun(rd)
-	err := rd.Objects(func(s *format.JSON) error {
+	r, s := newRun(rd), rd.JSON()
+	err := s.Objects(func() error {
 		l := line{number: s.Line}
-		for {
-			field, more, err := s.Field()
-			if err != nil {
-				return err
-			}
-			if !more {
-				return format.Locate(l.number, r.take(&l))
-			}
-			l.value.given = l.value.given || field == "value"
-			var raw []byte
-			switch slot, position := l.slot(field), l.position(field); {
-			case slot != nil:
-				*slot, err = s.Value()
-			case position != nil:
-				raw, err = s.Raw()
-				*position = positionOf(string(raw))
-			default:
-				l.passOver(field)
-				err = s.Skip()
-			}
-			if err != nil {
-				return err
-			}
+		if err := s.Fields(func(field string) error { return l.readJSON(s, field) }); err != nil {
+			return err
 		}
+		return format.Locate(l.number, r.take(&l))
 	})
 	if err != nil {
 		return err
 	}
 	return r.translate()
+}
+
+func (l *line) readJSON(s *format.JSON, field string) (err error) {
+	l.value.given = l.value.given || field == "value"
+	if slot := l.slot(field); slot != nil {
+		*slot, err = s.Value()
+		return err
+	}
+	if position := l.position(field); position != nil {
+		raw, err := s.Raw()
+		*position = positionOf(string(raw))
+		return err
+	}
+	l.passOver(field)
+	return s.Skip()
 }

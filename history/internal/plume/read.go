@@ -2,7 +2,6 @@
 package plume
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/ccverify/ccverify/adt"
@@ -31,7 +30,6 @@ func (a *access) call() format.Call {
 
 // session holds its latest transaction, since lines of other sessions may stand within that.
 type session struct {
-	process  adt.Value
 	txn      int64
 	event    int // its position in the history
 	accesses []access
@@ -39,11 +37,10 @@ type session struct {
 
 type reader struct {
 	*format.Reader
-	sessions map[adt.Value]*session
-	inOrder  []*session
-	recent   [256]*session // by Digest, which spares most lines the map
-	seen     numbers
-	events   int
+	processes format.Table[adt.Value]
+	sessions  []session // by the number of the process
+	seen      numbers
+	events    int
 
 	// Memory for what is being added.
 	event format.Event
@@ -54,28 +51,20 @@ type reader struct {
 func Read(rd *format.Reader) error {
 	rd.TypeName = "memory"
 	rd.Text.DecodeAll()
-	r := reader{Reader: rd, sessions: map[adt.Value]*session{}, seen: numbers{words: map[int64]uint64{}}}
-	relay := format.NewRelay(func(a *access) error { return format.Locate(int(a.line), r.take(a)) })
+	r := reader{Reader: rd, seen: numbers{words: map[int64]uint64{}}}
 	var p parser
-	cut, err := rd.WholeLines(func(text []byte, number int, _ bool) error {
-		if err := p.parse(text, number); err != nil {
-			return err
-		}
-		return relay.Put(&p.access)
-	})
-	err = cmp.Or(relay.Wait(), err)
-	if err == nil && cut > 0 {
-		err = rd.Cut(cut)
+	err := format.Relay(func(put func(*access) error) error {
+		return rd.Lines(func(text []byte, number int, _ bool) error {
+			if err := p.parse(text, number); err != nil {
+				return err
+			}
+			return put(&p.access)
+		})
+	}, r.take)
+	for i := 0; i < len(r.sessions) && err == nil; i++ {
+		err = r.close(&r.sessions[i])
 	}
-	if err != nil {
-		return err
-	}
-	for _, s := range r.inOrder {
-		if err := r.close(s); err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }
 
 func (r *reader) take(a *access) error {
@@ -87,13 +76,17 @@ func (r *reader) take(a *access) error {
 	if a.txn == aborted {
 		return r.add(a, format.Failed)
 	}
-	s := r.session(a.process)
+	n := r.processes.Number(a.process, a.process.String())
+	if int(n) == len(r.sessions) {
+		r.sessions = append(r.sessions, session{txn: aborted})
+	}
+	s := &r.sessions[n]
 	if a.txn == s.txn {
 		s.accesses = append(s.accesses, *a)
 		return nil
 	}
 	if !r.seen.add(a.txn) {
-		return fmt.Errorf("transaction %d has lines in another session, or before a later transaction of this one", a.txn)
+		return format.ErrorAt(int(a.line), fmt.Errorf("transaction %d has lines in another session, or before a later transaction of this one", a.txn))
 	}
 	if err := r.close(s); err != nil {
 		return err
@@ -103,28 +96,10 @@ func (r *reader) take(a *access) error {
 	return r.add(a, format.OK)
 }
 
-func (r *reader) session(process adt.Value) *session {
-	slot := uint8(format.Digest(process.String()))
-	if s := r.recent[slot]; s != nil && s.process == process {
-		return s
-	}
-	s := r.sessions[process]
-	if s == nil {
-		s = &session{process: process, txn: aborted}
-		r.sessions[process] = s
-		r.inOrder = append(r.inOrder, s)
-	}
-	r.recent[slot] = s
-	return s
-}
-
 // add makes an event of the line. So a transaction takes its place with its first call.
 func (r *reader) add(a *access, status format.Status) error {
 	r.event.Process, r.event.Status, r.event.Line = a.process.String(), status, int(a.line)
-	r.event.Op, r.event.Key, r.event.Args, r.event.Out = a.op, a.key, a.value[:], nil
-	if a.reads {
-		r.event.Args, r.event.Out = nil, &a.value[0]
-	}
+	r.event.Call = a.call()
 	r.events++
 	return r.Add(&r.event)
 }

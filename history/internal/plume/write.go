@@ -17,15 +17,17 @@ func Write(w io.Writer, h *format.History, lossy bool) (warning string, err erro
 		return "", err
 	}
 	out := bufio.NewWriterSize(w, 1<<16)
-	keys, sessions, written := map[adt.Value]int{}, map[string]int{}, map[[2]adt.Value]bool{}
+	var keys format.Table[adt.Value]
+	var sessions format.Table[string]
+	written := map[[2]adt.Value]bool{}
 	for i := range h.Len {
 		e, txn := h.Event(i), i
-		session := number(sessions, e.Process)
+		session := sessions.Number(e.Process, e.Process)
 		if e.Status == format.Failed {
 			txn = aborted
 		}
 		for _, c := range e.Calls() {
-			key := number(keys, c.Key)
+			key := keys.Number(c.Key, c.Key.String())
 			if c.Op == "w" && warning == "" {
 				write := [2]adt.Value{c.Key, value(c)}
 				if written[write] || value(c) == adt.Int(0) {
@@ -39,13 +41,6 @@ func Write(w io.Writer, h *format.History, lossy bool) (warning string, err erro
 		}
 	}
 	return warning, out.Flush()
-}
-
-func number[T comparable](numbers map[T]int, name T) int {
-	if _, known := numbers[name]; !known {
-		numbers[name] = len(numbers)
-	}
-	return numbers[name]
 }
 
 func check(h *format.History, lossy bool) error {

@@ -70,24 +70,15 @@ func Read(rd *format.Reader) error {
 	var txn []format.Call
 	for i, calls := range n.grouped {
 		txn = txn[:0]
-		var blanks []format.Blank
 		for _, c := range calls {
-			if op, kept := rd.Names.Apply(c.Op); kept {
-				if c.Blank != nil {
-					blanks = append(blanks, format.Blank{Call: len(txn), Name: *c.Blank})
-				}
-				txn = append(txn, format.Call{Op: op, Args: c.Args, Key: c.Key, Out: c.Out})
-			}
-		}
-		if len(txn) == 0 {
-			continue
+			txn = append(txn, format.Call{Op: c.Op, Args: c.Args, Key: c.Key, Out: c.Out, Blank: c.Blank})
 		}
 		e := &calls[0]
-		added := format.Event{Process: e.process, Txn: txn, Forever: e.Forever, After: after[i], Line: e.line, Blanks: blanks}
+		added := format.Event{Process: e.process, Txn: txn, Forever: e.Forever, After: after[i], Line: e.line}
 		if e.Times != nil {
 			added.Start, added.End = &e.Times[0], &e.Times[1]
 		}
-		if err := rd.Add(&added); err != nil {
+		if err := rd.AddRenamed(&added); err != nil {
 			return err
 		}
 	}

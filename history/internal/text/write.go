@@ -23,30 +23,24 @@ func Write(w io.Writer, h *format.History, lossy bool) error {
 	}
 	var b strings.Builder
 	writeHeader(&b, h)
-	var names []string
-	rowOf := map[string]int{}
-	rowFor := func(name string) int {
-		if _, known := rowOf[name]; !known {
-			rowOf[name], names = len(names), append(names, name)
-		}
-		return rowOf[name]
-	}
+	var names format.Table[string] // of the rows
 	for i := range h.Len {
-		rowFor(h.Event(i).Process)
+		process := h.Event(i).Process
+		names.Number(process, process)
 	}
 	type place struct{ row, nth int }
 	rows, places := map[int][]string{}, make([]place, h.Len)
-	id := func(p place) string { return quoteUnless(plainName, names[p.row]+"."+strconv.Itoa(p.nth)) }
+	id := func(p place) string { return quoteUnless(plainName, names.Values[p.row]+"."+strconv.Itoa(p.nth)) }
 	var edges []string
 	for i, direct := range h.ProgramOrder {
 		e := h.Event(i)
 		if e.Status == format.Unknown {
 			e.Out, e.Process = nil, h.ID(i)+"?"
-			for _, taken := rowOf[e.Process]; taken; _, taken = rowOf[e.Process] {
+			for _, taken := names.Find(e.Process); taken; _, taken = names.Find(e.Process) {
 				e.Process += "?"
 			}
 		}
-		row := rowFor(e.Process)
+		row := int(names.Number(e.Process, e.Process))
 		text := spellEvent(&e, h.Type)
 		if e.Start != nil && !lossy {
 			text += fmt.Sprintf("@%d-%d", *e.Start, *e.End)
@@ -59,7 +53,7 @@ func Write(w io.Writer, h *format.History, lossy bool) error {
 			}
 		}
 	}
-	for row, name := range names {
+	for row, name := range names.Values {
 		name = quoteUnless(plainName, name)
 		if slices.Contains(directives, strings.ToLower(name)) {
 			name = `"` + name + `"`
@@ -76,8 +70,8 @@ func spellEvent(e *format.Event, t adt.Type) string {
 	var calls []string
 	for k, c := range e.Calls() {
 		calls = append(calls, notation.Operation{Op: c.Op, Key: c.Key, Args: c.Args, Out: c.Out}.Parts(t).String())
-		if name, asked := e.Blank(k); asked {
-			calls[k] += "/?" + name
+		if c.Blank != nil {
+			calls[k] += "/?" + *c.Blank
 		}
 	}
 	text := calls[0]

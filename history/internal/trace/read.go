@@ -33,50 +33,47 @@ type reader struct {
 
 	// The event being read, and what its pointers point to.
 	event      format.Event
-	out        adt.Value
+	txn        []format.Call
+	values     []adt.Value
 	start, end int64
-	// callField is the first field that the event has of those for which "txn" stands.
-	callField string
-	txn       transaction
+	// ownField is the first field that the event has of those for which "txn" stands.
+	ownField string
 }
 
 // Read reads a trace.
 func Read(rd *format.Reader) error {
-	var t reader
-	return rd.Objects(func(s *format.JSON) error {
-		t.JSON = s
+	t := reader{JSON: rd.JSON()}
+	return t.Objects(func() error {
 		t.count++
 		if t.listed {
 			return errors.New("more follows the end of the trace; a file holds one history")
 		} else if t.count == 1 {
 			return t.first()
 		}
-		return t.nextEvent(s)
+		return t.nextEvent()
 	})
 }
 
 // first reads the first object: a trace, the top-level fields of JSON Lines, or already an event.
 func (t *reader) first() error {
-	isTrace := false
-	for {
-		field, more, err := t.Field()
+	isTrace, isEvent := false, false
+	err := t.Fields(func(field string) error {
 		switch {
-		case !more:
-			return err
-		case !isTrace && !slices.Contains(traceFields, field) && slices.Contains(eventFields, field):
-			t.event, t.Meta = format.Event{Line: t.Line, Meta: t.Meta}, adt.Value{}
-			if err := t.eventField(field); err != nil {
-				return err
-			}
-			return t.restOfEvent()
-		case !isTrace && !slices.Contains(traceFields, field):
+		case isEvent:
+		case isTrace || slices.Contains(traceFields, field):
+			isTrace = isTrace || field != "meta"
+			return t.traceField(field)
+		case !slices.Contains(eventFields, field):
 			return unknownField(field, slices.Concat(traceFields, eventFields[:len(eventFields)-1]))
+		default:
+			isEvent, t.event, t.Meta = true, format.Event{Line: t.Line, Meta: t.Meta}, adt.Value{}
 		}
-		isTrace = isTrace || field != "meta"
-		if err := t.traceField(field); err != nil {
-			return err
-		}
+		return t.eventField(field)
+	})
+	if err != nil || !isEvent {
+		return err
 	}
+	return t.addEvent()
 }
 
 func unknownField(field string, known []string) error {
@@ -95,7 +92,7 @@ func (t *reader) traceField(field string) error {
 	case "annotations":
 		return t.List(t.annotation)
 	case "expect":
-		return t.Object(t.expectations)
+		return t.Object(func() error { return t.Fields(t.expectation) })
 	}
 	v, err := t.Value()
 	if err != nil {
@@ -103,10 +100,7 @@ func (t *reader) traceField(field string) error {
 	}
 	switch field {
 	case "adt":
-		var ok bool
-		if t.TypeName, ok = v.Text(); !ok {
-			return wrongKind(field, "a string", v)
-		}
+		t.TypeName, err = text(field, v)
 		t.TypeLine = t.Here()
 	case "version":
 		version, ok := v.Int()
@@ -122,114 +116,79 @@ func (t *reader) traceField(field string) error {
 	default:
 		return unknownField(field, traceFields)
 	}
-	return nil
+	return err
 }
 
-func (t *reader) expectations(*format.JSON) error {
-	for {
-		field, more, err := t.Field()
-		if !more {
-			return err
-		}
-		v, err := t.Value()
-		if err != nil {
-			return err
-		}
-		text, _ := v.Text()
-		verdict := criterion.Verdict(strings.ToLower(text))
-		if verdict != criterion.Holds && verdict != criterion.Violated {
-			return wrongKind(field, `"holds" or "violated"`, v)
-		}
-		if err := t.Expects(field, verdict); err != nil {
-			return err
-		}
+func (t *reader) expectation(name string) error {
+	v, err := t.Value()
+	if err != nil {
+		return err
 	}
+	text, _ := v.Text()
+	verdict := criterion.Verdict(strings.ToLower(text))
+	if verdict != criterion.Holds && verdict != criterion.Violated {
+		return wrongKind(name, `"holds" or "violated"`, v)
+	}
+	return t.Expects(name, verdict)
 }
 
-func (t *reader) annotation(*format.JSON) error {
+func (t *reader) annotation() error {
 	var a format.Annotation
-	for {
-		field, more, err := t.Field()
-		if !more {
-			t.Annotations = append(t.Annotations, a)
-			return err
-		}
+	err := t.Fields(func(field string) error {
 		v, err := t.Value()
-		if err != nil {
-			return err
-		}
-		switch field {
-		case "text":
-			var ok bool
-			if a.Text, ok = v.Text(); !ok {
-				err = wrongKind(field, "a string", v)
-			}
-		case "start":
+		switch {
+		case err != nil:
+		case field == "text":
+			a.Text, err = text(field, v)
+		case field == "start":
 			a.Start, err = t.instant(field, v, new(int64))
-		case "end":
+		case field == "end":
 			a.End, err = t.instant(field, v, new(int64))
 		default:
 			err = unknownField(field, []string{"text", "start", "end"})
 		}
-		if err != nil {
-			return err
-		}
+		return err
+	})
+	if err == nil {
+		t.Annotations = append(t.Annotations, a)
 	}
+	return err
 }
 
-func (t *reader) nextEvent(*format.JSON) error {
-	t.event = format.Event{Line: t.Line, Args: t.event.Args[:0]}
-	t.callField = ""
-	return t.restOfEvent()
-}
-
-func (t *reader) restOfEvent() error {
-	for {
-		field, more, err := t.Field()
-		switch {
-		case err != nil:
-			return err
-		case more:
-			if err := t.eventField(field); err != nil {
-				return err
-			}
-		case t.event.Process == "":
-			return format.ErrorAt(t.event.Line, errors.New(`the event has no "process"`))
-		case t.event.Txn != nil && t.callField != "":
-			return format.ErrorAt(t.event.Line, fmt.Errorf(`"txn" stands in place of %q, and the event has both`, t.callField))
-		case t.event.Txn != nil && len(t.event.Txn) == 0: // all its calls are ignored
-			return nil
-		case t.event.Txn != nil:
-			return t.Add(&t.event)
-		case t.event.Op == "":
-			return format.ErrorAt(t.event.Line, errors.New(`the event has no "op", and no "txn"`))
-		default:
-			var kept bool
-			if t.event.Op, kept = t.Names.Apply(t.event.Op); !kept {
-				return nil
-			}
-			return t.Add(&t.event)
-		}
+func (t *reader) nextEvent() error {
+	t.event = format.Event{Line: t.Line}
+	t.txn, t.values, t.ownField = t.txn[:0], t.values[:0], ""
+	if err := t.Fields(t.eventField); err != nil {
+		return err
 	}
+	return t.addEvent()
 }
 
-func (t *reader) eventField(field string) (err error) {
+func (t *reader) addEvent() error {
+	e := &t.event
+	switch {
+	case e.Process == "":
+		return format.ErrorAt(e.Line, errors.New(`the event has no "process"`))
+	case e.Txn != nil && t.ownField != "":
+		return format.ErrorAt(e.Line, fmt.Errorf(`"txn" stands in place of %q, and the event has both`, t.ownField))
+	case e.Txn == nil && e.Op == "":
+		return format.ErrorAt(e.Line, errors.New(`the event has no "op", and no "txn"`))
+	}
+	return t.AddRenamed(e)
+}
+
+func (t *reader) eventField(field string) error {
 	e := &t.event
 	if field == "txn" {
-		e.Txn, err = t.txn.read(t.JSON)
-		e.Blanks = t.txn.blanks
+		err := t.List(t.nextCall)
+		if e.Txn = t.txn; err == nil && len(e.Txn) == 0 {
+			return format.ErrEmptyTxn
+		}
 		return err
 	}
 	if slices.Contains(callFields, field) {
-		t.callField = cmp.Or(t.callField, field)
-		if field == "ask" {
-			e.Blanks, err = readBlank(t.JSON, nil, 0)
-			return err
-		}
-		c := e.Call()
-		err = readCallField(t.JSON, field, &c, &t.out)
-		e.SetCall(c)
-		return err
+		t.ownField = cmp.Or(t.ownField, field)
+		return t.callField(field, &e.Call)
 	}
 	v, err := t.Value()
 	if err != nil {
@@ -270,6 +229,14 @@ func (t *reader) eventField(field string) (err error) {
 		return wrongKind(field, kind, v)
 	}
 	return err
+}
+
+func text(field string, v adt.Value) (string, error) {
+	s, isText := v.Text()
+	if !isText {
+		return "", wrongKind(field, "a string", v)
+	}
+	return s, nil
 }
 
 func truth(field string, v adt.Value) (bool, error) {

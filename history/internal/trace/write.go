@@ -3,7 +3,9 @@ package trace
 import (
 	"bufio"
 	"io"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/ccverify/ccverify/adt"
@@ -16,41 +18,34 @@ type writer struct{ *format.History }
 // Write writes a trace, one event a line, in the oldest version that can say it.
 func Write(w io.Writer, history *format.History) error {
 	h, out := writer{history}, bufio.NewWriterSize(w, 1<<16)
-	o := jsonObject(nil).raw("version", strconv.Itoa(h.version())).text("adt", h.TypeName)
-	if h.Init != nil {
-		o = o.raw("init", h.Init.String())
-	}
-	var expect jsonObject
+	o := object("{").raw("version", strconv.Itoa(h.version())).text("adt", h.TypeName).given("init", h.Init)
+	var expect []string
 	for name, verdict := range h.Expectations {
-		expect = expect.text(name, string(verdict))
+		expect = append(expect, adt.Text(name).String()+`:"`+string(verdict)+`"`)
 	}
 	if expect != nil {
-		o = o.raw("expect", string(expect)+"}")
+		o = o.raw("expect", "{"+strings.Join(expect, ",")+"}")
 	}
-	if h.Meta != (adt.Value{}) {
-		o = o.raw("meta", h.Meta.String())
-	}
-	list := func(field string, n int, item func(jsonObject, int) jsonObject) {
-		_, _ = out.Write(o.raw(field, "[")) // Flush reports a write that failed
-		var line jsonObject
+	o = o.value("meta", h.Meta)
+	list := func(field string, n int, item func(object, int) object) {
+		o = o.raw(field, "[")
 		for i := range n {
 			if i > 0 {
-				_ = out.WriteByte(',')
+				o = append(o, ',')
 			}
-			line = append(item(line[:0], i), '}')
-			_ = out.WriteByte('\n')
-			_, _ = out.Write(line)
+			_, _ = out.Write(o) // Flush reports a write that failed
+			o = append(item(append(o[:0], "\n{"...), i), '}')
 		}
-		o = jsonObject("]")
+		o = append(o, ']')
 	}
 	if len(h.Annotations) > 0 {
-		list("annotations", len(h.Annotations), func(o jsonObject, i int) jsonObject {
+		list("annotations", len(h.Annotations), func(o object, i int) object {
 			a := h.Annotations[i]
-			return h.appendTimes(o.text("text", a.Text), a.Start, a.End)
+			return o.text("text", a.Text).instant("start", a.Start, h.Dates).instant("end", a.End, h.Dates)
 		})
 	}
 	list("events", h.Len, h.appendEvent)
-	_, _ = out.WriteString("]}\n")
+	_, _ = out.Write(append(o, "}\n"...))
 	return out.Flush()
 }
 
@@ -62,7 +57,7 @@ func (h writer) version() int {
 		}
 	}
 	for i := 0; i < h.Len && version < 3; i++ {
-		if e := h.Event(i); e.Blanks != nil {
+		if e := h.Event(i); e.HasBlank() || slices.ContainsFunc(e.Txn, format.Call.HasBlank) {
 			version = 3
 		} else if e.Succeeded || e.Final || e.Txn != nil || e.HasHints() {
 			version = 2
@@ -71,7 +66,7 @@ func (h writer) version() int {
 	return version
 }
 
-func (h writer) appendEvent(o jsonObject, i int) jsonObject {
+func (h writer) appendEvent(o object, i int) object {
 	e := h.Event(i)
 	if e.ID != "" {
 		o = o.text("id", e.ID)
@@ -82,65 +77,16 @@ func (h writer) appendEvent(o jsonObject, i int) jsonObject {
 		o = o.text("process", e.Process)
 	}
 	if e.Txn != nil {
-		o = o.raw("txn", listOfCalls(&e))
+		o = o.calls("txn", e.Txn)
 	} else {
-		o = appendCall(o, &e, 0)
+		o = o.call(&e.Call)
 	}
-	o = o.ids("after", e.After).ids("saw", e.Saw)
-	if e.Stamp != (adt.Value{}) {
-		o = o.raw("stamp", e.Stamp.String())
-	}
-	o = h.appendTimes(o, e.Start, e.End)
+	o = o.ids("after", e.After).ids("saw", e.Saw).value("stamp", e.Stamp)
+	o = o.instant("start", e.Start, h.Dates).instant("end", e.End, h.Dates)
 	if e.Status != format.OK {
 		o = o.text("status", format.Statuses[e.Status])
 	}
-	if e.Forever {
-		o = o.raw("forever", "true")
-	}
-	if e.Final {
-		o = o.raw("final", "true")
-	}
-	if e.Meta != (adt.Value{}) {
-		o = o.raw("meta", e.Meta.String())
-	}
-	return o
-}
-
-func appendCall(o jsonObject, e *format.Event, k int) jsonObject {
-	c := e.Call()
-	if e.Txn != nil {
-		c = e.Txn[k]
-	}
-	o = o.text("op", c.Op)
-	if c.Key != (adt.Value{}) {
-		o = o.raw("key", c.Key.String())
-	}
-	if len(c.Args) > 0 {
-		o = o.raw("args", adt.List(c.Args...).String())
-	}
-	if c.Out != nil {
-		o = o.raw("out", c.Out.String())
-	}
-	if c.Succeeded {
-		o = o.raw("succeeded", "true")
-	}
-	if name, asked := e.Blank(k); name != "" {
-		o = o.text("ask", name)
-	} else if asked {
-		o = o.raw("ask", "true")
-	}
-	return o
-}
-
-func listOfCalls(e *format.Event) string {
-	var list, call []byte
-	for k := range e.Txn {
-		call = appendCall(call[:0], e, k)
-		list = append(list, ',')
-		list = append(list, call...)
-		list = append(list, '}')
-	}
-	return "[" + string(list[1:]) + "]"
+	return o.flag("forever", e.Forever).flag("final", e.Final).value("meta", e.Meta)
 }
 
 func isCanonical(integer string) bool {
@@ -148,34 +94,72 @@ func isCanonical(integer string) bool {
 	return err == nil && strconv.FormatInt(n, 10) == integer
 }
 
-func (h writer) appendTimes(o jsonObject, start, end *int64) jsonObject {
-	for i, t := range []*int64{start, end} {
-		field := [...]string{"start", "end"}[i]
-		if t != nil && h.Dates {
-			o = o.text(field, time.Unix(0, *t).UTC().Format(time.RFC3339Nano))
-		} else if t != nil {
-			o = strconv.AppendInt(o.raw(field, ""), *t, 10)
-		}
+// object is JSON text that ends within an object. Its methods add fields, and but for raw and text they leave out an empty one.
+type object []byte
+
+func (o object) raw(field, json string) object {
+	if o[len(o)-1] != '{' {
+		o = append(o, ',')
 	}
-	return o
+	o = append(append(o, '"'), field...)
+	return append(append(o, '"', ':'), json...)
 }
 
-// jsonObject is the text of an object so far, without its closing brace.
-type jsonObject []byte
+func (o object) text(field, s string) object { return o.raw(field, adt.Text(s).String()) }
 
-func (o jsonObject) raw(field, json string) jsonObject {
-	if len(o) == 0 {
-		o = append(o, '{', '"')
-	} else {
-		o = append(o, ',', '"')
+func (o object) flag(field string, set bool) object {
+	if !set {
+		return o
 	}
-	return append(append(append(o, field...), '"', ':'), json...)
+	return o.raw(field, "true")
 }
 
-func (o jsonObject) text(field, s string) jsonObject { return o.raw(field, adt.Text(s).String()) }
+func (o object) value(field string, v adt.Value) object {
+	if v == (adt.Value{}) {
+		return o
+	}
+	return o.raw(field, v.String())
+}
 
-// ids adds a list of ids, unless it is empty.
-func (o jsonObject) ids(field string, ids []string) jsonObject {
+// given writes null too.
+func (o object) given(field string, v *adt.Value) object {
+	if v == nil {
+		return o
+	}
+	return o.raw(field, v.String())
+}
+
+func (o object) instant(field string, t *int64, isDate bool) object {
+	switch {
+	case t == nil:
+		return o
+	case isDate:
+		return o.text(field, time.Unix(0, *t).UTC().Format(time.RFC3339Nano))
+	}
+	return strconv.AppendInt(o.raw(field, ""), *t, 10)
+}
+
+func (o object) call(c *format.Call) object {
+	o = o.text("op", c.Op).value("key", c.Key)
+	if len(c.Args) > 0 {
+		o = o.raw("args", adt.List(c.Args...).String())
+	}
+	o = o.given("out", c.Out).flag("succeeded", c.Succeeded)
+	if c.Blank != nil && *c.Blank != "" {
+		return o.text("ask", *c.Blank)
+	}
+	return o.flag("ask", c.Blank != nil)
+}
+
+func (o object) calls(field string, calls []format.Call) object {
+	o = o.raw(field, "[")
+	for k := range calls {
+		o = append(append(o, '{').call(&calls[k]), "},"...)
+	}
+	return append(o[:len(o)-1], ']')
+}
+
+func (o object) ids(field string, ids []string) object {
 	if len(ids) == 0 {
 		return o
 	}
