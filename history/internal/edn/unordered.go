@@ -73,10 +73,7 @@ func appendMap(dst []byte, items []adt.Value) ([]byte, error) {
 	var pairs []adt.Value
 	names := map[string]bool{}
 	for pair := range slices.Chunk(items, 2) {
-		name, isText := pair[0].Text()
-		if !isText {
-			name = pair[0].String()
-		}
+		name := builtin.MemberName(pair[0])
 		if len(name) > limit.RecordBytes/4 { // quoting doubles escapes, so keys within keys grow fast
 			return nil, errors.New("a map's key is too large")
 		}

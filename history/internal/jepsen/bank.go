@@ -1,9 +1,7 @@
 package jepsen
 
 import (
-	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -69,7 +67,7 @@ func balancesIn(v value) (map[string]adt.Value, error) {
 
 // transfer returns the two calls of one.
 func (r *run) transfer(c *call) ([]format.Call, error) {
-	v := c.argument(c.asked, c.got)
+	v := c.argument()
 	fields, _ := members(v)
 	from, to, amount := fields["from"], fields["to"], fields["amount"]
 	if kindOf(from) != scalars || kindOf(to) != scalars || !builtin.IsInteger(amount) {
@@ -116,7 +114,7 @@ func (r *run) accounts() (keys []adt.Value, _ error) {
 // bank makes a transaction of each transfer, and of each read one that reads every account.
 func (r *run) bank() error {
 	keys, err := r.accounts()
-	if err = cmp.Or(r.refuseOthers("bank", "transfer read"), r.refuseKeys("bank"), err); err != nil {
+	if err != nil {
 		return err
 	}
 	if len(keys)*len(r.calls) > limit.Events {
@@ -163,14 +161,4 @@ func (r *run) openAccounts(keys []adt.Value) error {
 		}
 	}
 	return err
-}
-
-// refuseKeys refuses a run of independent tests, whose objects would be mixed up.
-func (r *run) refuseKeys(workload string) error {
-	for i := range r.calls {
-		if r.calls[i].key != (adt.Value{}) {
-			return format.ErrorAt(r.calls[i].line(), errors.New("the "+workload+" workload has no :key; check each key's operations as a run of their own"))
-		}
-	}
-	return nil
 }

@@ -70,17 +70,14 @@ func (d *ednReader) operation(l *line) error {
 		if err != nil {
 			return err
 		}
-		slot := l.slot(string(field))
-		if slices.Contains(given, slot) {
+		slot, position := l.place(string(field))
+		switch {
+		case slices.Contains(given, slot):
 			return fmt.Errorf("the key :%s stands twice", field)
-		}
-		switch position := l.position(string(field)); {
 		case slot != nil:
 			given = append(given, slot)
 		case position != nil:
 			*position = d.peekPosition()
-		default:
-			l.passOver(string(field))
 		}
 		if slot == nil || slot == &l.fault || slot == &l.value.Value {
 			err = d.tolerantly(l, slot, given)
@@ -97,13 +94,10 @@ func (d *ednReader) operation(l *line) error {
 func ReadEDN(rd *format.Reader) error {
 	r := newRun(rd)
 	rd.Values.Packer = new(format.Packer)
-	var cut int
-	err := format.Relay(func(put func(*line) error) (err error) {
-		cut, err = newEDNReader(rd, rd.Text).operations(rd.Text, put)
-		return err
-	}, func(l *line) error { return format.Locate(l.number, r.take(l)) })
-	if err == nil && cut > 0 {
-		err = rd.Cut(cut)
+	parse := func(put func(*line) error) error { return newEDNReader(rd, rd.Text).operations(rd.Text, put) }
+	err := format.Relay(parse, func(l *line) error { return format.Locate(l.number, r.take(l)) })
+	if at, located := errors.AsType[*format.Error](err); located && errors.Is(err, format.ErrCut) {
+		err = rd.Cut(at.Line) // only now, as it warns and so does take
 	}
 	if err != nil {
 		return err
@@ -111,8 +105,8 @@ func ReadEDN(rd *format.Reader) error {
 	return r.translate()
 }
 
-// operations gives take each of them. It returns the line of one that is cut off, or 0.
-func (d *ednReader) operations(text *source.Text, take func(*line) error) (cut int, _ error) {
+// operations gives take each of them.
+func (d *ednReader) operations(text *source.Text, take func(*line) error) error {
 	var (
 		closer byte // of the vector or list around the operations
 		l      line
@@ -123,7 +117,7 @@ func (d *ednReader) operations(text *source.Text, take func(*line) error) (cut i
 		l.number = text.LineAt(d.Offset())
 		switch {
 		case errors.Is(err, io.EOF) && closer == 0:
-			return 0, nil
+			return nil
 		case err != nil:
 		case c == '{':
 			if !d.plainOperation(&l) {
@@ -145,15 +139,15 @@ func (d *ednReader) operations(text *source.Text, take func(*line) error) (cut i
 		switch {
 		case err == nil:
 		case errors.Is(err, errOpen):
-			return 0, format.ErrorAt(l.number, err)
+			return format.ErrorAt(l.number, err)
 		case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 			// A lost brace or quote also runs to the end, and leaving out all it swallowed would lose events.
 			if last := text.LastLine(); last > l.number && c == '{' {
-				return 0, format.ErrorAt(l.number, fmt.Errorf("this operation is still open where the file ends, on line %d: close it or, if the file was cut off, delete it", last))
+				return format.ErrorAt(l.number, fmt.Errorf("this operation is still open where the file ends, on line %d: close it or, if the file was cut off, delete it", last))
 			}
-			return min(l.number, text.LastLine()), nil
+			return format.ErrorAt(min(l.number, text.LastLine()), format.ErrCut)
 		default:
-			return 0, format.Locate(text.LineAt(d.Offset()), err)
+			return format.Locate(text.LineAt(d.Offset()), err)
 		}
 	}
 }

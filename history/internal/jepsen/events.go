@@ -1,7 +1,6 @@
 package jepsen
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -37,8 +36,7 @@ func (r *run) translate() error {
 		return errors.New("some operations never complete, and with no :process there is no telling which; give each its :process")
 	}
 	if w := r.compound(); w != nil {
-		r.TypeName = w.adt
-		return w.translate(r)
+		return r.translateAs(w)
 	}
 	t, err := r.settleType()
 	if err != nil {
@@ -51,7 +49,7 @@ func (r *run) translate() error {
 			return format.ErrorAt(f.first, fmt.Errorf("%w; %s", err, renameOrIgnore(f)))
 		}
 	}
-	tr := translator{run: r, t: builtin.Of(t), pushes: map[adt.Value]int{}, broadcast: has("broadcast")(r, nil) == nil}
+	tr := translator{run: r, t: builtin.Of(t), pushes: map[adt.Value]int{}, broadcast: r.has("broadcast")}
 	if err := r.takeKeys(tr.t); err != nil {
 		return err
 	}
@@ -60,7 +58,7 @@ func (r *run) translate() error {
 		if !c.continues {
 			r.Expected++
 		}
-		tr.filledLate = tr.filledLate || c.f.op.Arity > 0 && c.status == format.OK && c.asked.given && c.argument(c.asked, c.got) != c.asked
+		tr.filledLate = tr.filledLate || c.f.op.Arity > 0 && c.status == format.OK && c.asked.given && c.argument() != c.asked
 		if c.f.op.Name == "push" && c.status != format.Failed {
 			tr.pushes[c.key]++
 		}
@@ -86,7 +84,7 @@ func (r *run) settleType() (t adt.Type, err error) {
 			return nil, err
 		}
 		own = func(f string) bool { return f == "txn" && builtin.Lookup(t, f) != nil }
-	} else if err := r.refuseByName(); err != nil {
+	} else if err := r.refuseEcho(); err != nil {
 		return nil, err
 	}
 	if err := r.splitTransactions(own); err != nil {
@@ -214,7 +212,7 @@ func (tr *translator) argumentOf(c *call) (value, error) {
 	case tr.t.Family == builtin.Counter:
 		return tr.amountOf(c), nil
 	default:
-		argument := c.argument(c.asked, c.got)
+		argument := c.argument()
 		isOutput := op.Name == "cas" && boolean.fits(c.got)
 		if c.status == format.OK && c.got.Value != argument.Value && !c.got.isNil() && !wordy && !isOutput {
 			tr.warnOnce("changed", c.line(), fmt.Sprintf("a :%s completes with another value than it was invoked with; in such cases the invocation counts", c.f.name))
@@ -235,7 +233,7 @@ func (tr *translator) doubtUnusedValue(c *call) {
 	case v.isNil() || c.status == format.Failed || isQuery && c.status != format.OK:
 	case returnsValue && v.Value == c.got.Value:
 	default:
-		tr.warnOnce("asked", int(cmp.Or(c.invoked, c.completed)), fmt.Sprintf("a :%s is invoked with a value, which is passed over; if that names the object, put it in :key", c.f.name))
+		tr.warnOnce("asked", c.firstLine(), fmt.Sprintf("a :%s is invoked with a value, which is passed over; if that names the object, put it in :key", c.f.name))
 	}
 }
 
@@ -243,7 +241,7 @@ func (tr *translator) doubtUnusedValue(c *call) {
 func (tr *translator) amountOf(c *call) value {
 	const advice = "to check the counts that updates return, write the type as a script and give --adt FILE.star"
 	stepwise := tr.t.Direction(c.f.name) != 0
-	amount := c.argument(c.asked, c.got)
+	amount := c.argument()
 	if stepwise && c.invoked > 0 {
 		amount = c.asked
 	}

@@ -1,7 +1,6 @@
 package jepsen
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -35,7 +34,7 @@ func (r *run) identify() (string, error) {
 		if slices.ContainsFunc(r.functions, func(f *function) bool { return w.usage(f.name) == nil }) {
 			continue
 		}
-		if w.name == "causal-reverse" && r.transactional && hasUpdate(r, nil) == nil { // a micro-operation :w overwrites
+		if w.name == "causal-reverse" && r.transactional && hasUpdate(r, nil) { // a micro-operation :w overwrites
 			continue
 		}
 		if m := r.try(w); m == nil {
@@ -81,14 +80,14 @@ func (r *run) try(w *workload) *misfit {
 	if keyed {
 		values = withoutKeys
 	}
+	if w.sign != nil && !w.sign(r, values) {
+		return absent
+	}
 	if at, located := errors.AsType[*format.Error](err); located {
-		if w.sign != nil && w.sign(r, values) == absent {
-			return absent
-		}
 		return &misfit{line: at.Line, err: err}
 	}
-	if w.sign != nil {
-		if m := w.sign(r, values); m != nil {
+	if w.plain {
+		if m := r.readsWhatIsWritten(values); m != nil {
 			return m
 		}
 	}
@@ -100,12 +99,12 @@ func (r *run) try(w *workload) *misfit {
 		c := &r.calls[i]
 		asked, got := values(c)
 		if c.f.op.Kind == adt.PureUpdate {
-			asked = c.argument(asked, got)
+			asked = c.argumentAmong(asked, got)
 		}
 		switch u := usages[c.f]; {
 		case c.status == format.Failed:
 		case !u.asks.admits(asked) && (c.f.op.Arity > 0 || c.f.op.Kind != adt.PureQuery || asked.Value != got.Value):
-			return &misfit{line: int(cmp.Or(c.invoked, c.completed)), why: fmt.Sprintf("there a :%s is invoked with %s, and here with %s", c.f.name, u.asks.words, spell.Clip(asked.String()))}
+			return &misfit{line: c.firstLine(), why: fmt.Sprintf("there a :%s is invoked with %s, and here with %s", c.f.name, u.asks.words, spell.Clip(asked.String()))}
 		case c.status == format.OK && !u.returns.admits(got):
 			return &misfit{line: int(c.completed), why: fmt.Sprintf("there a :%s completes with %s, and here with %s", c.f.name, u.returns.words, spell.Clip(got.String()))}
 		}
@@ -113,21 +112,12 @@ func (r *run) try(w *workload) *misfit {
 	return nil
 }
 
-func has(name string) func(*run, values) *misfit {
-	return func(r *run, _ values) *misfit {
-		return absentUnless(slices.ContainsFunc(r.functions, func(f *function) bool { return f.is(name) }))
-	}
+func has(name string) func(*run, values) bool {
+	return func(r *run, _ values) bool { return r.has(name) }
 }
 
-func hasUpdate(r *run, _ values) *misfit {
-	return absentUnless(slices.ContainsFunc(r.functions, func(f *function) bool { return !f.is("read") && !f.is("r") }))
-}
-
-func absentUnless(present bool) *misfit {
-	if present {
-		return nil
-	}
-	return absent
+func hasUpdate(r *run, _ values) bool {
+	return slices.ContainsFunc(r.functions, func(f *function) bool { return !among(f.name, "read r") })
 }
 
 // someRead reports whether the output of an ok read passes the test.
@@ -144,19 +134,17 @@ func (r *run) someRead(values values, test func(value) bool) bool {
 	return false
 }
 
-func readsCollections(r *run, values values) *misfit {
-	return absentUnless(r.someRead(values, collection.fits))
-}
+func readsCollections(r *run, values values) bool { return r.someRead(values, collection.fits) }
 
 // startsEmpty tells kv from a register that holds strings.
-func startsEmpty(r *run, values values) *misfit {
+func startsEmpty(r *run, values values) bool {
 	readsEmpty := r.someRead(values, func(v value) bool { return v.Value == adt.Text("") })
-	return absentUnless(has("append")(r, values) == nil || readsEmpty && !r.someRead(values, value.isNil))
+	return r.has("append") || readsEmpty && !r.someRead(values, value.isNil)
 }
 
 // readsWhatIsWritten keeps other tests that read and write from being taken for a register. Some
 // read must return the kind of thing that is written, if any returns more than an initial value.
-func readsWhatIsWritten(r *run, values values) *misfit {
+func (r *run) readsWhatIsWritten(values values) *misfit {
 	var written, read kinds
 	var first *call
 	if r.Options.Init != nil {
@@ -165,7 +153,7 @@ func readsWhatIsWritten(r *run, values values) *misfit {
 	for i := range r.calls {
 		c := &r.calls[i]
 		asked, got := values(c)
-		v := c.argument(asked, got)
+		v := c.argumentAmong(asked, got)
 		if _, second, isPair := v.pair(); isPair && c.f.op.Arity == 2 {
 			v = second
 		}
@@ -189,12 +177,11 @@ func readsWhatIsWritten(r *run, values values) *misfit {
 	return &misfit{line: first.line(), why: fmt.Sprintf("there a :%s returns what was written, and nothing like %s is", first.f.name, spell.Clip(got.String()))}
 }
 
-func (r *run) refuseByName() error {
+func (r *run) refuseEcho() error {
 	for _, f := range r.functions {
-		for _, w := range foreign {
-			if among(f.name, w.fs) {
-				return format.ErrorAt(f.first, fmt.Errorf(":%s belongs to the %s workload, which no built-in type fits: %s; for another test with that name, see --rename and --ignore", f.name, w.name, w.needs))
-			}
+		if f.is("echo") {
+			return format.ErrorAt(f.first, fmt.Errorf(":%s belongs to the echo workload, which no built-in type fits: its calls share no state, so there is no consistency to judge; "+
+				"compare each reply with its request; for another test with that name, see --rename and --ignore", f.name))
 		}
 	}
 	return nil

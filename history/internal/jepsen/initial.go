@@ -15,7 +15,7 @@ func (tr *translator) settleInitialValue() {
 	given := tr.Options.Init != nil || tr.Options.Type != nil
 	switch t := tr.t; {
 	case t.Family == "" || t.IsContainer() || t.Family == builtin.Counter && tr.Options.Init == nil:
-	case t.K == 0 || given || has("read-init")(tr.run, nil) == nil: // the causal workload starts at 0
+	case t.K == 0 || given || tr.has("read-init"): // the causal workload starts at 0
 		tr.nilMeans = t.Initial()
 	case tr.startsAtZero():
 		tr.doubtFirstCAS(adt.Int(0))
@@ -27,7 +27,7 @@ func (tr *translator) settleInitialValue() {
 
 // written returns the value that a write or a cas of a register leaves in it.
 func (c *call) written() (adt.Value, bool) {
-	v := c.argument(c.asked, c.got)
+	v := c.argument()
 	if c.f.op.Arity == 2 {
 		_, v, _ = v.pair()
 	}
@@ -90,7 +90,7 @@ func (tr *translator) doubtFirstCAS(init adt.Value) {
 		}
 	}
 	expected := func(c *call) adt.Value {
-		v, _, _ := c.argument(c.asked, c.got).pair()
+		v, _, _ := c.argument().pair()
 		return v
 	}
 	for i := 0; i < len(tr.calls) && len(first) > 0; i++ {

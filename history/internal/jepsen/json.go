@@ -20,15 +20,15 @@ func ReadJSON(rd *format.Reader) error {
 
 func (l *line) readJSON(s *format.JSON, field string) (err error) {
 	l.value.given = l.value.given || field == "value"
-	if slot := l.slot(field); slot != nil {
+	var raw []byte
+	switch slot, position := l.place(field); {
+	case slot != nil:
 		*slot, err = s.Value()
-		return err
-	}
-	if position := l.position(field); position != nil {
-		raw, err := s.Raw()
+	case position != nil:
+		raw, err = s.Raw()
 		*position = positionOf(string(raw))
-		return err
+	default:
+		err = s.Skip()
 	}
-	l.passOver(field)
-	return s.Skip()
+	return err
 }

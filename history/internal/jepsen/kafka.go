@@ -15,7 +15,7 @@ import (
 )
 
 func isOfKafka(c *call) bool {
-	text := c.argument(c.asked, c.got).String()
+	text := c.argument().String()
 	return c.f.is("assign") || c.f.is("subscribe") || strings.HasPrefix(text, `[["send",`) || strings.HasPrefix(text, `[["poll"`)
 }
 
@@ -28,9 +28,6 @@ type consumer struct {
 
 // kafka makes a call of each send, and of each key of a poll. Only a :txn joins them.
 func (r *run) kafka() error {
-	if err := cmp.Or(r.refuseOthers("kafka", "send poll txn assign subscribe crash debug-topic-partitions"), r.refuseKeys("kafka")); err != nil {
-		return err
-	}
 	consumers := map[string]*consumer{}
 	for i := range r.calls {
 		c := &r.calls[i]

@@ -42,7 +42,10 @@ func (v value) withoutKey() value {
 
 // argument returns the value that says what was called: the invocation's, unless that left it open.
 // The completion of a call that did not succeed may hold an error instead, such as :timed-out.
-func (c *call) argument(asked, got value) value {
+func (c *call) argument() value { return c.argumentAmong(c.asked, c.got) }
+
+// argumentAmong is argument for values that may have lost their key.
+func (c *call) argumentAmong(asked, got value) value {
 	_, isText := got.Text()
 	if !asked.given || asked.isNil() && !got.isNil() && (c.status == format.OK || !isText) {
 		return got
@@ -84,7 +87,7 @@ func (r *run) weighKeys(t *builtin.Type) (e evidence) {
 		}
 		if !takesNothing {
 			v, line := c.asked, c.invoked
-			if c.argument(c.asked, c.got) != c.asked {
+			if c.argument() != c.asked {
 				v, line = c.got, c.completed
 			}
 			if c.status == format.OK || !v.isNil() {
@@ -139,7 +142,7 @@ func (r *run) keyed(t *builtin.Type) (keyed bool, doubt string, err error) {
 		return false, "", format.ErrorAt(e.firstOther, errors.New("this value has no key, though calls are invoked with [key nil]"))
 	case e.marked:
 		return true, "", nil
-	case e.others > 0 || e.pairs == 0 || r.hasKeyField() || t.Family == builtin.Unique:
+	case e.others > 0 || e.pairs == 0 || slices.ContainsFunc(r.calls, call.hasKey) || t.Family == builtin.Unique:
 		return false, "", nil
 	}
 	const why = "though no query is invoked with [key nil]"
@@ -153,13 +156,11 @@ func (r *run) keyed(t *builtin.Type) (keyed bool, doubt string, err error) {
 	return false, "the values are taken as pairs, since no query is invoked with [key nil]; if they are [key value], give --keyed", nil
 }
 
-func (r *run) hasKeyField() bool {
-	return slices.ContainsFunc(r.calls, func(c call) bool { return c.key != adt.Value{} })
-}
+func (c call) hasKey() bool { return c.key != adt.Value{} }
 
 // refuseFlatCAS names the fault of [key old new], which would otherwise look like a value with no key.
 func (r *run) refuseFlatCAS() error {
-	if !slices.ContainsFunc(r.functions, func(f *function) bool { return f.is("cas") }) {
+	if !r.has("cas") {
 		return nil
 	}
 	for i := range r.calls {
@@ -167,9 +168,9 @@ func (r *run) refuseFlatCAS() error {
 		if !c.f.is("cas") {
 			continue
 		}
-		v := c.argument(c.asked, c.got)
+		v := c.argument()
 		if items, _ := v.Items(); len(items) == 3 && !v.isSet() && c.status != format.Failed {
-			return format.ErrorAt(int(cmp.Or(c.invoked, c.completed)), fmt.Errorf("a :cas takes [old new], or [key [old new]] with a key, and this one has three values: %s", spell.Clip(v.String())))
+			return format.ErrorAt(c.firstLine(), fmt.Errorf("a :cas takes [old new], or [key [old new]] with a key, and this one has three values: %s", spell.Clip(v.String())))
 		}
 	}
 	return nil
@@ -184,7 +185,7 @@ func (r *run) takeKeys(t *builtin.Type) error {
 	if doubt != "" {
 		r.Warn(doubt)
 	}
-	if r.keyLike != "" && !keyed && !r.hasKeyField() {
+	if r.keyLike != "" && !keyed && !slices.ContainsFunc(r.calls, call.hasKey) {
 		r.warnOnce("key", r.keyLikeLine, fmt.Sprintf("the field :%s is passed over, and all calls are taken to be on one object; if it is a key, call it :key", r.keyLike))
 	}
 	if err != nil || !keyed {

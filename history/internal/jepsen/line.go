@@ -39,43 +39,33 @@ type value struct {
 func (v value) isNil() bool { return v.Value == adt.Value{} }
 func (v value) isSet() bool { return v.sets&edn.IsSet != 0 }
 
-// slot returns where the named field goes, or nil for a field of no interest.
-func (l *line) slot(field string) *adt.Value {
-	switch field {
-	case "process":
-		return &l.process
-	case "type":
-		return &l.kind
-	case "f":
-		return &l.f
-	case "key":
-		return &l.key
-	case "final?":
-		return &l.final
-	case "error":
-		return &l.fault
-	case "value":
-		return &l.value.Value
-	}
-	return nil
-}
-
-// position returns where a field goes that only checks the order of the lines, or nil.
-func (l *line) position(field string) *int64 {
-	switch field {
-	case "index":
-		return &l.index
-	case "time":
-		return &l.time
-	}
-	return nil
-}
-
 var keyLikeFields = []string{"k", "keys", "object", "obj", "register", "reg", "variable", "var", "lock", "queue", "account", "row", "path"}
 
-// passOver notes a field that is not read.
-func (l *line) passOver(field string) {
+// place returns where the named field goes: in a slot, or in a position if it only checks the order of the
+// lines. Any other field is not read, and is noted if it might hold a key.
+func (l *line) place(field string) (slot *adt.Value, position *int64) {
+	switch field {
+	case "process":
+		return &l.process, nil
+	case "type":
+		return &l.kind, nil
+	case "f":
+		return &l.f, nil
+	case "key":
+		return &l.key, nil
+	case "final?":
+		return &l.final, nil
+	case "error":
+		return &l.fault, nil
+	case "value":
+		return &l.value.Value, nil
+	case "index":
+		return nil, &l.index
+	case "time":
+		return nil, &l.time
+	}
 	if i := slices.Index(keyLikeFields, field); i >= 0 {
 		l.keyLike = keyLikeFields[i]
 	}
+	return nil, nil
 }

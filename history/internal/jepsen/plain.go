@@ -24,9 +24,8 @@ func (d *ednReader) plainOperation(l *line) bool {
 		if end < 0 {
 			return false
 		}
-		field := string(text[at+1 : end])
+		slot, position := l.place(string(text[at+1 : end]))
 		at = edn.PastSpace(text, end)
-		slot := l.slot(field)
 		switch {
 		case at < 0 || slices.Contains(given, slot):
 			return false
@@ -36,8 +35,11 @@ func (d *ednReader) plainOperation(l *line) bool {
 		case slot != nil:
 			given = append(given, slot)
 			end = d.plainWord(slot, text, at)
+		case position != nil:
+			*position, end = edn.PlainInteger(text, at)
+			*position++
 		default:
-			end = plainOther(l, field, text, at)
+			end = edn.PastWord(text, at)
 		}
 		if end < 0 {
 			return false
@@ -77,17 +79,5 @@ func (d *ednReader) plainWord(slot *adt.Value, text []byte, at int) int {
 		known.text = string(text[at:end])
 	}
 	*slot = known.value
-	return end
-}
-
-// plainOther reads a field that has no slot.
-func plainOther(l *line, field string, text []byte, at int) int {
-	position := l.position(field)
-	if position == nil {
-		l.passOver(field)
-		return edn.PastWord(text, at)
-	}
-	n, end := edn.PlainInteger(text, at)
-	*position = n + 1
 	return end
 }

@@ -39,6 +39,9 @@ func (c *call) line() int {
 	return int(c.completed)
 }
 
+// firstLine returns that of its invocation, if it has one.
+func (c *call) firstLine() int { return int(cmp.Or(c.invoked, c.completed)) }
+
 // function is a distinct :f of the run.
 type function struct {
 	name  string
@@ -116,11 +119,6 @@ func statusOf(kind string) (status format.Status, completes bool) {
 	return format.OK, kind == "ok"
 }
 
-func isNumber(v adt.Value) bool {
-	_, is := v.Int()
-	return is
-}
-
 func (r *run) take(l *line) error {
 	r.tick(cmp.Or(l.time, l.logged))
 	process, named := format.Name(l.process)
@@ -147,7 +145,7 @@ func (r *run) take(l *line) error {
 	switch {
 	case !named:
 		return errors.New("the operation has no :process")
-	case strings.Contains(process, "nemesis") || p == nil && kind == "info" && !isNumber(l.process) && !isWorkloadFunction(f) && !r.Names.Has(f):
+	case strings.Contains(process, "nemesis") || p == nil && kind == "info" && r.looksLikeFault(l.process, f):
 		r.annotate(process, l)
 		return nil
 	case kind != "invoke" && !completes:
@@ -201,6 +199,12 @@ func (r *run) take(l *line) error {
 		r.GaveUp[c.start] = c.end
 	}
 	return nil
+}
+
+// looksLikeFault reports whether neither the process nor the function is one that a client would have.
+func (r *run) looksLikeFault(process adt.Value, f string) bool {
+	_, numbered := process.Int()
+	return !numbered && !r.Names.Has(f) && !slices.ContainsFunc(workloads, func(w workload) bool { return w.usage(f) != nil })
 }
 
 func otherKey(c *call, asked, got adt.Value) error {

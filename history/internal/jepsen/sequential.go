@@ -1,7 +1,6 @@
 package jepsen
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -31,9 +30,6 @@ type sightings struct {
 
 // sequential makes an event of each subkey of a write or a read.
 func (r *run) sequential() error {
-	if err := cmp.Or(r.refuseOthers("sequential", "write read"), r.refuseKeys("sequential")); err != nil {
-		return err
-	}
 	count, keys, last := 0, map[adt.Value]sightings{}, map[string]int{}
 	for i := range r.calls {
 		c := &r.calls[i]
@@ -67,7 +63,7 @@ func (r *run) sequential() error {
 }
 
 func entriesOf(c *call) (key adt.Value, entries []adt.Value, _ error) {
-	key = c.argument(c.asked, c.got).Value
+	key = c.argument().Value
 	if c.f.is("write") || c.status != format.OK {
 		if c.f.is("write") && kindOf(key) != scalars {
 			return key, nil, fmt.Errorf("a :write of the sequential workload has a key, not %s", spell.Clip(key.String()))

@@ -148,7 +148,7 @@ func (r *run) split(c *call, groups *evidence) error {
 	case len(named) == 0 && (c.asked.withoutKey().Value == adt.List() || c.got.withoutKey().Value == adt.List()): // it does nothing
 		return nil
 	case len(named) == 0:
-		return format.ErrorAt(int(cmp.Or(c.invoked, c.completed)), format.ErrEmptyTxn)
+		return format.ErrorAt(c.firstLine(), format.ErrEmptyTxn)
 	case len(r.calls)+len(named) > limit.Events:
 		return format.ErrorAt(c.line(), limit.ErrEvents)
 	}

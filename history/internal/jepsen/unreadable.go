@@ -33,7 +33,7 @@ func (d *ednReader) tolerantly(l *line, slot *adt.Value, given []*adt.Value) (er
 	}
 	if err == nil {
 		next, atEnd := d.Peek()
-		if atEnd == nil && (next != '}' && next != ':' && next != '"' || swallowed.Match(d.BrokenText())) {
+		if atEnd == nil && (next != '}' && next != ':' && next != '"' || d.BrokenText() != nil && swallowed.Match(d.BrokenText())) {
 			err = errStray
 		}
 	}
@@ -99,7 +99,7 @@ func (d *ednReader) restOfOperation() (rest []byte, ended bool) {
 func nextField(l *line, rest []byte, given []*adt.Value) int {
 	last := map[*adt.Value]int{}
 	for _, at := range fieldName.FindAllSubmatchIndex(rest, 64) {
-		slot := l.slot(string(rest[at[2]:at[3]]))
+		slot, _ := l.place(string(rest[at[2]:at[3]]))
 		if slices.Contains(given, slot) {
 			continue
 		}

@@ -15,9 +15,9 @@ import (
 type workload struct {
 	name, adt string
 	uses      []usage
-	// sign, if set, is a further demand on the run as a whole. It returns the call that goes against it, or nil.
-	sign func(r *run, values values) *misfit
-	// plain marks the reading that is taken only if no other fits.
+	// sign, if set, is what the run as a whole must show. Without that, the workload is not even the nearest.
+	sign func(r *run, values values) bool
+	// plain marks the register: a reading that is taken only if no other fits, and the run reads what it writes.
 	plain bool
 }
 
@@ -37,7 +37,7 @@ var (
 )
 
 var workloads = []workload{
-	{name: "register", adt: "memory", plain: true, sign: readsWhatIsWritten, uses: []usage{
+	{name: "register", adt: "memory", plain: true, uses: []usage{
 		{"read r get", "r", anything, anything}, {"write w put set", "w", anything, anything}, {"cas", "cas", twoValues, notFalse},
 	}},
 	{name: "causal", adt: "memory", sign: has("read-init"), uses: []usage{
@@ -62,11 +62,6 @@ var workloads = []workload{
 	{name: "unique-ids", adt: "unique", uses: []usage{{"generate", "claim", nothing, anything}}},
 }
 
-// foreign lists the workloads that are known by a function, and that no built-in type fits.
-var foreign = []struct{ name, fs, needs string }{
-	{"echo", "echo", "its calls share no state, so there is no consistency to judge; compare each reply with its request"},
-}
-
 func among(f, fs string) bool { return slices.Contains(strings.Fields(fs), strings.ToLower(f)) }
 
 func (w *workload) usage(f string) *usage {
@@ -76,10 +71,6 @@ func (w *workload) usage(f string) *usage {
 		}
 	}
 	return nil
-}
-
-func isWorkloadFunction(f string) bool {
-	return slices.ContainsFunc(workloads, func(w workload) bool { return w.usage(f) != nil })
 }
 
 // resolve gives each function the operation that it stands for in t, if there is one.
@@ -100,14 +91,23 @@ func (r *run) resolve(t adt.Type) {
 
 func (f *function) is(name string) bool { return strings.EqualFold(f.name, name) }
 
-// compound is a workload in which one operation is several calls, and that has a translation of its own.
-type compound struct {
-	adt       string
-	shows     func(*call) bool // that the run is of it
-	translate func(*run) error
+// has reports whether the run has a function of that name.
+func (r *run) has(name string) bool {
+	return slices.ContainsFunc(r.functions, func(f *function) bool { return f.is(name) })
 }
 
-var compounds = []compound{{"account", isOfBank, (*run).bank}, {"topic", isOfKafka, (*run).kafka}, {"memory", readsSubkeys, (*run).sequential}}
+// compound is a workload in which one operation is several calls, and that has a translation of its own.
+type compound struct {
+	name, adt, fs string
+	shows         func(*call) bool // that the run is of it
+	translate     func(*run) error
+}
+
+var compounds = []compound{
+	{"bank", "account", "transfer read", isOfBank, (*run).bank},
+	{"kafka", "topic", "send poll txn assign subscribe crash debug-topic-partitions", isOfKafka, (*run).kafka},
+	{"sequential", "memory", "write read", readsSubkeys, (*run).sequential},
+}
 
 // compound returns nil if the run is of none, or the caller has given another type.
 func (r *run) compound() *compound {
@@ -128,12 +128,16 @@ func (r *run) compound() *compound {
 	return nil
 }
 
-// refuseOthers names the first function that is not among those of a workload.
-func (r *run) refuseOthers(workload, fs string) error {
+// translateAs refuses a function that w lacks, and independent tests, whose objects would be mixed up.
+func (r *run) translateAs(w *compound) error {
 	for _, f := range r.functions {
-		if !among(f.name, fs) {
-			return format.ErrorAt(f.first, fmt.Errorf("the %s workload has no :%s; %s", workload, spell.Clip(f.name), renameOrIgnore(f)))
+		if !among(f.name, w.fs) {
+			return format.ErrorAt(f.first, fmt.Errorf("the %s workload has no :%s; %s", w.name, spell.Clip(f.name), renameOrIgnore(f)))
 		}
 	}
-	return nil
+	if i := slices.IndexFunc(r.calls, call.hasKey); i >= 0 {
+		return format.ErrorAt(r.calls[i].line(), fmt.Errorf("the %s workload has no :key; check each key's operations as a run of their own", w.name))
+	}
+	r.TypeName = w.adt
+	return w.translate(r)
 }
