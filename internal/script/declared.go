@@ -94,11 +94,7 @@ func (t *Type) Version() *adt.Version {
 func (t *Type) Passes(q adt.Value, in adt.Input, bound int64) bool {
 	f := t.functions[in.Op]
 	return f != nil && !f.judges && bound < t.versionAfter(q, call{in.Args, f}, func() int64 {
-		state, err := t.state(q)
-		if err != nil {
-			return math.MinInt64
-		}
-		returned, _ := t.apply(f, state, in, nil)
+		_, returned, _ := t.apply(f, q, in, nil)
 		if pair, _ := returned.(starlark.Tuple); len(pair) == 2 {
 			v, err := invoke(t.ctx, t.ofState, starlark.Tuple{pair[0]}, nil)
 			if after, err := version(t.ofState, v, err); err == nil {
@@ -159,11 +155,8 @@ func (t *Type) onState(f *starlark.Function, q adt.Value) (starlark.Value, error
 
 func (t *Type) onCall(f *starlark.Function, in adt.Input, out *adt.Value) (starlark.Value, error) {
 	args, err := appendStarlark(nil, in.Args)
-	var output starlark.Value = unknown{}
-	if out != nil && err == nil {
-		output, err = toStarlark(*out)
-	}
-	if err != nil {
+	output, fault := recorded(out)
+	if err := cmp.Or(err, fault); err != nil {
 		return nil, err
 	}
 	return invoke(t.ctx, f, starlark.Tuple{starlark.String(in.Op), starlark.NewList(args), output}, nil)

@@ -18,27 +18,22 @@ func (t *Type) Domains() (map[string][][]adt.Value, error) {
 	if dict == nil {
 		return nil, nil
 	}
-	var names []string
-	for _, op := range t.operations {
-		names = append(names, op.Name)
-	}
 	all := map[string][][]adt.Value{}
 	for key, value := range dict.Entries() {
-		name, _ := starlark.AsString(key)
-		i := slices.Index(names, name)
-		if i < 0 {
-			return nil, fmt.Errorf("%s: domains names %s, which is no operation: %s", t.path, spell.Clip(key.String()), spell.Hint(name, names))
+		op, err := t.operationIn("domains", key)
+		if err != nil {
+			return nil, err
 		}
 		lists, isList := value.(starlark.Iterable)
-		if arity := t.operations[i].Arity; !isList || starlark.Len(value) != arity {
-			return nil, fmt.Errorf("%s: domains[%q] must have one list of values for each argument, and %s takes %s", t.path, name, name, spell.Count(arity, "argument"))
+		if !isList || starlark.Len(value) != op.Arity {
+			return nil, fmt.Errorf("%s: domains[%q] must have one list of values for each argument, and %s takes %s", t.path, op.Name, op.Name, spell.Count(op.Arity, "argument"))
 		}
 		for list := range starlark.Elements(lists) {
 			values, err := domain(list)
 			if err != nil {
-				return nil, fmt.Errorf("%s: domains[%q]: %w", t.path, name, err)
+				return nil, fmt.Errorf("%s: domains[%q]: %w", t.path, op.Name, err)
 			}
-			all[name] = append(all[name], values)
+			all[op.Name] = append(all[op.Name], values)
 		}
 	}
 	return all, nil

@@ -25,9 +25,9 @@ func Predicate(label, expression string, names []string, unordered bool) (func([
 	at, _ := body.Span()
 	def := &syntax.DefStmt{Def: at, Name: &syntax.Ident{NamePos: at, Name: "*test"}, Body: []syntax.Stmt{&syntax.ReturnStmt{Return: at, Result: body}}}
 	var given starlark.Tuple
-	for name, v := range words.Entries() {
-		if word, _ := starlark.AsString(name); !slices.Contains(names, word) {
-			def.Params, given = append(def.Params, &syntax.Ident{NamePos: at, Name: word}), append(given, v)
+	for _, word := range words.Keys() {
+		if !slices.Contains(names, word) {
+			def.Params, given = append(def.Params, &syntax.Ident{NamePos: at, Name: word}), append(given, words[word])
 		}
 	}
 	for _, name := range names {
@@ -58,28 +58,19 @@ func Predicate(label, expression string, names []string, unordered bool) (func([
 const sameName, amongName = "==", "in" // which no expression can spell, nor so hide
 
 // words are known to every expression.
-var words = func() *starlark.Dict {
-	among := func(x, y starlark.Value) (starlark.Value, error) {
+var words = starlark.StringDict{
+	"true": starlark.True, "false": starlark.False, "nil": starlark.None, "null": starlark.None,
+	sameName: starlark.NewBuiltin(sameName, func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, _ []starlark.Tuple) (starlark.Value, error) {
+		return starlark.Bool(same(args[0], args[1])), nil
+	}),
+	amongName: starlark.NewBuiltin(amongName, func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, _ []starlark.Tuple) (starlark.Value, error) {
+		x, y := args[0], args[1]
 		if _, lists := y.(starlark.Iterable); !lists || y.Type() == "dict" {
 			return starlark.Binary(syntax.IN, x, y)
 		}
 		return starlark.Bool(slices.ContainsFunc(parts(y), func(item starlark.Value) bool { return same(x, item) })), nil
-	}
-	d := starlark.NewDict(6)
-	for name, v := range map[string]starlark.Value{
-		"true": starlark.True, "false": starlark.False, "nil": starlark.None, "null": starlark.None,
-		sameName: starlark.NewBuiltin(sameName, func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, _ []starlark.Tuple) (starlark.Value, error) {
-			return starlark.Bool(same(args[0], args[1])), nil
-		}),
-		amongName: starlark.NewBuiltin(amongName, func(_ *starlark.Thread, _ *starlark.Builtin, args starlark.Tuple, _ []starlark.Tuple) (starlark.Value, error) {
-			return among(args[0], args[1])
-		}),
-	} {
-		_ = d.SetKey(starlark.String(name), v) // a string is hashable
-	}
-	d.Freeze()
-	return d
-}()
+	}),
+}
 
 func same(x, y starlark.Value) bool {
 	a, notData := toJSON(x)

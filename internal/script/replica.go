@@ -2,7 +2,6 @@ package script
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -48,7 +47,7 @@ func (r *Replica) Start(ctx context.Context, me, replicas int) (string, error) {
 	if err == nil {
 		text, err = appendState(nil, state, 0)
 	}
-	return string(text), within(r.start, err)
+	return string(text), within(r.start, r.start.Name(), err)
 }
 
 // Call runs an operation.
@@ -66,22 +65,23 @@ func (r *Replica) Receive(ctx context.Context, state string, sender int, message
 	if err != nil {
 		return Reaction{}, err
 	}
-	return react(ctx, r.receive, state, starlark.Tuple{starlark.MakeInt(sender), clone(v)}, "state, messages")
+	return react(ctx, r.receive, state, starlark.Tuple{starlark.MakeInt(sender), v}, "state, messages")
 }
 
 // Blame puts the place of call, or else of receive, before an error.
 func (r *Replica) Blame(call bool, err error) error {
+	f := r.receive
 	if call {
-		return within(r.call, err)
+		f = r.call
 	}
-	return within(r.receive, err)
+	return within(f, f.Name(), err)
 }
 
 func react(ctx context.Context, f *starlark.Function, state string, args starlark.Tuple, returns string) (r Reaction, err error) {
-	defer func() { err = within(f, err) }()
+	defer func() { err = within(f, f.Name(), err) }()
 	v, err := parseState(state)
 	if err == nil {
-		v, err = invoke(ctx, f, append(starlark.Tuple{clone(v)}, args...), nil)
+		v, err = invoke(ctx, f, append(starlark.Tuple{v}, args...), nil)
 	}
 	if err != nil {
 		return r, err
@@ -105,12 +105,4 @@ func react(ctx context.Context, f *starlark.Function, state string, args starlar
 		r.Output, err = toJSON(parts[1])
 	}
 	return r, err
-}
-
-// within gives an error the line at which the script raised it, or else that of the function.
-func within(f *starlark.Function, err error) error {
-	if _, raised := errors.AsType[*starlark.EvalError](err); raised || err == nil {
-		return located(err)
-	}
-	return fmt.Errorf("%s: %s: %w", f.Position(), f.Name(), err)
 }

@@ -154,3 +154,11 @@ func located(err error) error {
 	}
 	return errors.New(message)
 }
+
+// within gives an error the line at which the script raised it, or else that of the function, which goes by the name.
+func within(f *starlark.Function, name string, err error) error {
+	if _, raised := errors.AsType[*starlark.EvalError](err); raised || err == nil {
+		return located(err)
+	}
+	return fmt.Errorf("%s: %s: %w", f.Position(), name, err)
+}

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -84,7 +85,6 @@ func Load(name, dir string, init *adt.Value) (adt.Type, error) {
 }
 
 func (t *Type) declare(path string, file *syntax.File, globals starlark.StringDict) error {
-	var names []string
 	for _, name := range globals.Keys() {
 		f, ok := globals[name].(*starlark.Function)
 		if !ok || strings.HasPrefix(name, "_") || t.names(f) {
@@ -98,10 +98,10 @@ func (t *Type) declare(path string, file *syntax.File, globals starlark.StringDi
 		if last, _ := f.Param(f.NumParams() - 1); judges && (f.NumKwonlyParams() > 1 || last != "out") {
 			return fmt.Errorf("%s: an operation can have only out after the *; if %s is a helper, call it _%s", f.Position(), name, name)
 		}
-		t.functions[name], names = &function{Function: f, judges: judges, silent: silent(file, f)}, append(names, name)
+		t.functions[name] = &function{Function: f, judges: judges, silent: silent(file, f)}
 		t.operations = append(t.operations, adt.Operation{Name: name, Arity: n - 1})
 	}
-	if len(names) == 0 {
+	if len(t.operations) == 0 {
 		return fmt.Errorf("%s: the script has no operation: each public function is one", path)
 	}
 	if globals["read_only"] == nil {
@@ -112,14 +112,22 @@ func (t *Type) declare(path string, file *syntax.File, globals starlark.StringDi
 		return fmt.Errorf("%s: read_only must be a list of names", path)
 	}
 	for item := range starlark.Elements(list) {
-		name, _ := starlark.AsString(item)
-		i := slices.Index(names, name)
-		if i < 0 {
-			return fmt.Errorf("%s: read_only names %s, which is no operation: %s", path, spell.Clip(item.String()), spell.Hint(name, names))
+		op, err := t.operationIn("read_only", item)
+		if err != nil {
+			return err
 		}
-		t.operations[i].Kind, t.functions[name].readOnly = adt.PureQuery, true
+		op.Kind, t.functions[op.Name].readOnly = adt.PureQuery, true
 	}
 	return nil
+}
+
+// operationIn returns the one that a global names.
+func (t *Type) operationIn(global string, item starlark.Value) (*adt.Operation, error) {
+	name, _ := starlark.AsString(item)
+	if i := slices.IndexFunc(t.operations, func(op adt.Operation) bool { return op.Name == name }); i >= 0 {
+		return &t.operations[i], nil
+	}
+	return nil, fmt.Errorf("%s: %s names %s, which is no operation: %s", t.path, global, spell.Clip(item.String()), spell.Hint(name, slices.Sorted(maps.Keys(t.functions))))
 }
 
 // Name implements adt.Type.

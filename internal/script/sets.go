@@ -40,8 +40,8 @@ func fits(v starlark.Value, recorded adt.Value) bool {
 			return false
 		}
 		for key, item := range v.Entries() {
-			name, _ := memberName(key) // the output has been made JSON before
-			if member, has := members[name]; !has || !fits(item, member) {
+			name, _ := toJSON(key) // the output has been made JSON before
+			if member, has := members[builtin.MemberName(name)]; !has || !fits(item, member) {
 				return false
 			}
 		}

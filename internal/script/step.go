@@ -34,30 +34,35 @@ func (t *Type) transit(q adt.Value, in adt.Input) (transition, error) {
 	}
 	key := call{in.Args, f}
 	met := t.meet(q)
-	result, known := t.recall(met, key)
-	if known {
+	if result, known := t.recall(met, key); known {
 		return result, nil
 	}
-	err := t.run(f, q, in, nil, func(returned starlark.Value, follow follower) (err error) {
-		pair, ok := returned.(starlark.Tuple)
-		if !ok || len(pair) != 2 {
-			return fmt.Errorf("it must end in \"return state, output\", and it returned a %s", returned.Type())
-		}
-		if result.next, err = follow(pair[0]); err != nil {
-			return err
-		}
-		var walk jsonWalk
-		if result.out, err = walk.value(pair[1], 0); err == nil && walk.metSet {
-			pair[1].Freeze()
-			result.withSets = pair[1]
-		}
-		return err
-	})
+	result, err := t.step(f, q, in)
 	if err != nil {
-		return transition{next: q}, err
+		return transition{next: q}, inState(q, within(f.Function, in.Op, err))
 	}
 	t.note(met, key, result)
 	return result, nil
+}
+
+func (t *Type) step(f *function, q adt.Value, in adt.Input) (result transition, _ error) {
+	state, returned, err := t.apply(f, q, in, nil)
+	if err != nil {
+		return result, err
+	}
+	pair, ok := returned.(starlark.Tuple)
+	if !ok || len(pair) != 2 {
+		return result, fmt.Errorf("it must end in \"return state, output\", and it returned a %s", returned.Type())
+	}
+	if result.next, err = t.follow(f, q, state, pair[0]); err != nil {
+		return result, err
+	}
+	var walk jsonWalk
+	if result.out, err = walk.value(pair[1], 0); err == nil && walk.metSet {
+		pair[1].Freeze()
+		result.withSets = pair[1]
+	}
+	return result, err
 }
 
 // Judges implements adt.Chooser.
@@ -68,82 +73,64 @@ func (t *Type) Next(q adt.Value, in adt.Input, out *adt.Value) (states []adt.Val
 	if !t.Judges(in.Op) {
 		return nil, fmt.Errorf("%s has no operation %s that judges its output", t.name, in.Op)
 	}
-	judged := func() (starlark.Value, error) {
-		if out == nil {
-			return unknown{}, nil
-		}
-		return toStarlark(*out)
+	f := t.functions[in.Op]
+	state, returned, err := t.apply(f, q, in, out)
+	list, isList := returned.(*starlark.List)
+	if err == nil && !isList {
+		err = fmt.Errorf("it has the parameter out, so it must return a list of states, and it returned a %s", returned.Type())
 	}
-	err = t.run(t.functions[in.Op], q, in, judged, func(returned starlark.Value, follow follower) error {
-		list, ok := returned.(*starlark.List)
-		if !ok {
-			return fmt.Errorf("it has the parameter out, so it must return a list of states, and it returned a %s", returned.Type())
-		}
-		for state := range list.Elements() {
-			next, err := follow(state)
-			if err != nil {
-				return err
-			}
-			states = append(states, next)
-		}
-		return nil
-	})
-	return states, err
-}
-
-// follower takes a state that an operation has returned.
-type follower func(starlark.Value) (adt.Value, error)
-
-// run calls an operation, and has take read what it returned. Its errors name the place and the state.
-func (t *Type) run(f *function, q adt.Value, in adt.Input, out func() (starlark.Value, error), take func(starlark.Value, follower) error) error {
-	state, err := t.state(q)
-	var returned starlark.Value
-	if err == nil {
-		returned, err = t.apply(f, state, in, out)
-	}
-	if err == nil {
-		err = take(returned, func(after starlark.Value) (adt.Value, error) {
-			if identical(after, state) {
-				return q, nil
-			}
-			next, err := t.remember(after)
-			if err == nil && f.readOnly && next != q {
-				err = errors.New("it is in read_only, but it changes the state")
-			}
-			return next, err
-		})
-	}
-	if err == nil {
-		return nil
-	}
-	if _, ran := errors.AsType[*starlark.EvalError](err); !ran {
-		err = fmt.Errorf("%s: %s: %w", f.Position(), in.Op, err)
-	}
-	text, _ := q.Text()
-	return fmt.Errorf("%w (in the state %s)", located(err), spell.Clip(text))
-}
-
-// apply spares an operation the copy of its state, until it fails on the frozen original.
-func (t *Type) apply(f *function, state starlark.Value, in adt.Input, out func() (starlark.Value, error)) (starlark.Value, error) {
-	args, err := appendStarlark(append(make([]starlark.Value, 0, 1+len(in.Args)), state), in.Args)
-	var named []starlark.Tuple
-	if out != nil && err == nil {
-		named = []starlark.Tuple{{starlark.String("out"), nil}}
-		named[0][1], err = out()
+	for i := 0; err == nil && i < list.Len(); i++ {
+		var next adt.Value
+		next, err = t.follow(f, q, state, list.Index(i))
+		states = append(states, next)
 	}
 	if err != nil {
-		return nil, err
+		return nil, inState(q, within(f.Function, in.Op, err))
+	}
+	return states, nil
+}
+
+func inState(q adt.Value, err error) error {
+	text, _ := q.Text()
+	return fmt.Errorf("%w (in the state %s)", err, spell.Clip(text))
+}
+
+// apply calls an operation on the value of q. It spares it the copy of that, until it fails on the frozen original.
+func (t *Type) apply(f *function, q adt.Value, in adt.Input, out *adt.Value) (state, returned starlark.Value, err error) {
+	if state, err = t.state(q); err != nil {
+		return nil, nil, err
+	}
+	args, err := appendStarlark(append(make([]starlark.Value, 0, 1+len(in.Args)), state), in.Args)
+	var named []starlark.Tuple
+	if f.judges && err == nil {
+		named = []starlark.Tuple{{starlark.String("out"), nil}}
+		named[0][1], err = recorded(out)
+	}
+	if err != nil {
+		return nil, nil, err
 	}
 	copied := f.mutates.Load()
 	if copied {
 		args[0] = clone(state)
 	}
-	returned, err := invoke(t.ctx, f.Function, args, named)
+	returned, err = invoke(t.ctx, f.Function, args, named)
 	if err != nil && !copied && strings.Contains(err.Error(), "frozen") {
 		f.mutates.Store(true)
-		return t.apply(f, state, in, out)
+		return t.apply(f, q, in, out)
 	}
-	return returned, err
+	return state, returned, err
+}
+
+// follow names the state that an operation has returned in q, whose value is before.
+func (t *Type) follow(f *function, q adt.Value, before, after starlark.Value) (adt.Value, error) {
+	if identical(after, before) {
+		return q, nil
+	}
+	next, err := t.remember(after)
+	if err == nil && f.readOnly && next != q {
+		err = errors.New("it is in read_only, but it changes the state")
+	}
+	return next, err
 }
 
 // identical reports whether two values are the very same object.

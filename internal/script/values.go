@@ -59,6 +59,14 @@ func toStarlark(v adt.Value) (starlark.Value, error) {
 	return starlark.Float(f), nil
 }
 
+// recorded is toStarlark for an output, which is hidden if it is nil.
+func recorded(out *adt.Value) (starlark.Value, error) {
+	if out == nil {
+		return unknown{}, nil
+	}
+	return toStarlark(*out)
+}
+
 func appendStarlark(list []starlark.Value, items []adt.Value) ([]starlark.Value, error) {
 	for _, item := range items {
 		v, err := toStarlark(item)
@@ -106,13 +114,13 @@ func (w *jsonWalk) value(v starlark.Value, depth int) (adt.Value, error) {
 	case *starlark.Dict:
 		var members []string
 		for key, item := range v.Entries() {
-			name, err := memberName(key)
+			name, err := toJSON(key)
 			member, fault := w.value(item, depth+1)
 			err = cmp.Or(err, fault)
 			if err != nil {
 				return member, err
 			}
-			members = append(members, adt.Text(name).String()+":"+member.String())
+			members = append(members, adt.Text(builtin.MemberName(name)).String()+":"+member.String())
 		}
 		return adt.Parse("{" + strings.Join(members, ",") + "}")
 	case *starlark.Set:
@@ -136,13 +144,4 @@ func (w *jsonWalk) items(list starlark.Indexable, depth int) (items []adt.Value,
 
 func notData(v starlark.Value) error {
 	return fmt.Errorf("states and outputs are None, bools, numbers, strings, lists, tuples, dicts and sets, and not a %s", v.Type())
-}
-
-// memberName returns what a dict's key is called in JSON, where every key is a string.
-func memberName(key starlark.Value) (string, error) {
-	v, err := toJSON(key)
-	if text, isText := v.Text(); isText {
-		return text, nil
-	}
-	return v.String(), err
 }
