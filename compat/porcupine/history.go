@@ -62,24 +62,15 @@ func (p *part) id(call int32) int {
 	return p.ids[call]
 }
 
-func (m *Model) partsOfOperations(history []Operation) []part {
-	if m.Partition == nil {
-		return []part{sorted(history)}
+// partsOf splits a history, unless partition is nil.
+func partsOf[T Operation | Event](history []T, partition func([]T) [][]T, convert func([]T) part) []part {
+	if partition == nil {
+		return []part{convert(history)}
 	}
-	return each(m.Partition(history), sorted)
-}
-
-func (m *Model) partsOfEvents(history []Event) []part {
-	if m.PartitionEvent == nil {
-		return []part{paired(history)}
-	}
-	return each(m.PartitionEvent(history), paired)
-}
-
-func each[T Operation | Event](partitions [][]T, convert func([]T) part) []part {
+	partitions := partition(history)
 	parts := make([]part, len(partitions))
-	for i, partition := range partitions {
-		parts[i] = convert(partition)
+	for i := range partitions {
+		parts[i] = convert(partitions[i])
 	}
 	return parts
 }

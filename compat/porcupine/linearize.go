@@ -66,8 +66,9 @@ func (p *part) linearize(ctx context.Context, model *Model, verbose bool, pace *
 		o = outcome{result: Ok, words: [][]int32{callsOf(search.Word())}}
 		return o, m.replay(p.audited(model, problem.Calls, nil), o.words[0])
 	default:
-		o.impasse, m.err = m.refute(p.audited(model, problem.Calls, search))
-		o.result = map[bool]CheckResult{true: Illegal}[m.err == nil]
+		if o.impasse, m.err = m.refute(p.audited(model, problem.Calls, search)); m.err == nil {
+			o.result = Illegal
+		}
 	}
 	if err = m.err; verbose {
 		for _, word := range search.Partials() {

@@ -31,13 +31,13 @@ func CheckOperations(model Model, history []Operation) bool {
 
 // CheckOperationsTimeout gives up after the timeout, unless that is 0.
 func CheckOperationsTimeout(model Model, history []Operation, timeout time.Duration) CheckResult {
-	result, _ := checkWithin(&model, model.partsOfOperations(history), timeout, false)
+	result, _ := checkWithin(&model, partsOf(history, model.Partition, sorted), timeout, false)
 	return result
 }
 
 // CheckOperationsVerbose goes on after one partition is illegal, and also returns what [Visualize] needs.
 func CheckOperationsVerbose(model Model, history []Operation, timeout time.Duration) (CheckResult, LinearizationInfo) {
-	return checkWithin(&model, model.partsOfOperations(history), timeout, true)
+	return checkWithin(&model, partsOf(history, model.Partition, sorted), timeout, true)
 }
 
 // CheckEvents is [CheckOperations] for a history of events.
@@ -47,13 +47,13 @@ func CheckEvents(model Model, history []Event) bool {
 
 // CheckEventsTimeout is [CheckOperationsTimeout] for a history of events.
 func CheckEventsTimeout(model Model, history []Event, timeout time.Duration) CheckResult {
-	result, _ := checkWithin(&model, model.partsOfEvents(history), timeout, false)
+	result, _ := checkWithin(&model, partsOf(history, model.PartitionEvent, paired), timeout, false)
 	return result
 }
 
 // CheckEventsVerbose is [CheckOperationsVerbose] for a history of events.
 func CheckEventsVerbose(model Model, history []Event, timeout time.Duration) (CheckResult, LinearizationInfo) {
-	return checkWithin(&model, model.partsOfEvents(history), timeout, true)
+	return checkWithin(&model, partsOf(history, model.PartitionEvent, paired), timeout, true)
 }
 
 func checkWithin(model *Model, parts []part, timeout time.Duration, verbose bool) (CheckResult, LinearizationInfo) {

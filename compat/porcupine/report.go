@@ -35,12 +35,13 @@ func Check[T Operation | Event](ctx context.Context, model Model, history []T, c
 	var parts []part
 	switch h := any(history).(type) {
 	case []Operation:
-		parts = model.partsOfOperations(h)
+		parts = partsOf(h, model.Partition, sorted)
 	case []Event:
-		parts = model.partsOfEvents(h)
+		convert := paired
 		if c == criterion.SC && model.PartitionEvent != nil {
-			parts = model.partsInOneTime(h)
+			convert = pairedWithin(h)
 		}
+		parts = partsOf(h, model.PartitionEvent, convert)
 	}
 	for _, p := range parts {
 		if i := slices.IndexFunc(p.ops, endsBeforeItStarts); i >= 0 {
@@ -67,8 +68,8 @@ func Check[T Operation | Event](ctx context.Context, model Model, history []T, c
 	return reportOf(info), nil
 }
 
-// partsInOneTime is partsOfEvents with times that can be compared between parts.
-func (m *Model) partsInOneTime(history []Event) []part {
+// pairedWithin is paired with the times of the whole history, which can be compared between its parts.
+func pairedWithin(history []Event) func([]Event) part {
 	type name struct {
 		id   int
 		kind EventKind
@@ -77,7 +78,7 @@ func (m *Model) partsInOneTime(history []Event) []part {
 	for i, e := range history {
 		places[name{e.Id, e.Kind}] = int64(i)
 	}
-	return each(m.PartitionEvent(history), func(events []Event) part {
+	return func(events []Event) part {
 		p := paired(events)
 		for i := range p.ops {
 			op := &p.ops[i]
@@ -87,7 +88,7 @@ func (m *Model) partsInOneTime(history []Event) []part {
 			}
 		}
 		return p
-	})
+	}
 }
 
 func checkSC(ctx context.Context, model *Model, parts []part) (*told, error) {
