@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
@@ -200,6 +201,9 @@ func TestCutFiles(t *testing.T) {
 			t.Errorf("%q: got %s, want %s", c.text, got, c.want)
 		}
 	}
+	if h, err := read(t, `{"adt": "log", "annotations": [{"text": "a", "sta`, history.Options{AllowCut: true}); err != nil || len(h.Annotations) > 0 {
+		t.Errorf("a cut annotation is not left out: %v", err)
+	}
 	whole := zipped(samples["history.txt"])
 	if _, err := read(t, whole[:len(whole)-4], history.Options{}); !errors.Is(err, history.ErrCut) {
 		t.Errorf("a cut gzip stream: %v", err)
@@ -316,6 +320,22 @@ func TestJSONLosesNothing(t *testing.T) {
 	}
 	if err := fixture.Parse(t, fullTrace).Source.WriteText(&b, false); err == nil || !strings.Contains(err.Error(), "cannot say dates, unknown outcomes, ids, meta or annotations") {
 		t.Errorf("as text: %v", err)
+	}
+}
+
+func TestJSONEscapesThePathOfACriterion(t *testing.T) {
+	definition, err := os.ReadFile(fixture.Root("examples", "criteria", "redblue.crit"))
+	fixture.Must(t, err)
+	t.Chdir(t.TempDir())
+	if os.WriteFile(`a"b.crit`, definition, 0o600) != nil {
+		return // Windows has no such names
+	}
+	const expect = `"expect":{"a\"b.crit":"holds"}`
+	h, err := read(t, `{"adt":"memory",`+expect+"}", history.Options{})
+	fixture.Must(t, err)
+	var b strings.Builder
+	if err := h.WriteJSON(&b); err != nil || !strings.Contains(b.String(), expect) {
+		t.Errorf("got %s, %v", &b, err)
 	}
 }
 
