@@ -57,14 +57,15 @@ func (rd *Reader) Add(e *Event) error { return Locate(e.Line, rd.Store(e)) }
 
 // AddRenamed is Add for an event that --rename and --ignore have yet to be applied to. One that is left with no call is left out.
 func (rd *Reader) AddRenamed(e *Event) error {
-	var kept bool
-	if e.Txn == nil {
+	kept := true
+	switch {
+	case len(rd.Names.rules) == 0:
+	case e.Txn == nil:
 		e.Op, kept = rd.Names.Apply(e.Op)
-	} else {
+	default:
 		e.Txn = rd.Names.applyToAll(e.Txn)
-		kept = len(e.Txn) > 0
 	}
-	if !kept {
+	if !kept || e.Txn != nil && len(e.Txn) == 0 {
 		return nil
 	}
 	return rd.Add(e)

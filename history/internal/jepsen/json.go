@@ -7,7 +7,21 @@ func ReadJSON(rd *format.Reader) error {
 	r, s := newRun(rd), rd.JSON()
 	err := s.Objects(func() error {
 		l := line{number: s.Line}
-		if err := s.Fields(func(field string) error { return l.readJSON(s, field) }); err != nil {
+		err := s.Fields(func(field string) (err error) {
+			l.value.given = l.value.given || field == "value"
+			var raw []byte
+			switch slot, position := l.place(field); {
+			case slot != nil:
+				*slot, err = s.Value()
+			case position != nil:
+				raw, err = s.Raw()
+				*position = positionOf(string(raw))
+			default:
+				err = s.Skip()
+			}
+			return err
+		})
+		if err != nil {
 			return err
 		}
 		return format.Locate(l.number, r.take(&l))
@@ -16,19 +30,4 @@ func ReadJSON(rd *format.Reader) error {
 		return err
 	}
 	return r.translate()
-}
-
-func (l *line) readJSON(s *format.JSON, field string) (err error) {
-	l.value.given = l.value.given || field == "value"
-	var raw []byte
-	switch slot, position := l.place(field); {
-	case slot != nil:
-		*slot, err = s.Value()
-	case position != nil:
-		raw, err = s.Raw()
-		*position = positionOf(string(raw))
-	default:
-		err = s.Skip()
-	}
-	return err
 }

@@ -51,13 +51,14 @@ func blank(ask adt.Value) (*string, error) {
 
 // nextCall reads one of a transaction.
 func (t *reader) nextCall() error {
-	var c format.Call
+	t.txn = append(t.txn, format.Call{})
+	c := &t.txn[len(t.txn)-1]
 	err := t.Fields(func(field string) error {
 		switch {
 		case field == "txn":
 			return format.ErrNestedTxn
 		case slices.Contains(callFields, field):
-			return t.callField(field, &c)
+			return t.callField(field, c)
 		case slices.Contains(eventFields, field):
 			return fmt.Errorf("%q belongs to the whole transaction, and not to one of its calls", field)
 		}
@@ -66,6 +67,5 @@ func (t *reader) nextCall() error {
 	if err == nil && c.Op == "" {
 		return errors.New(`a call of the transaction has no "op"`)
 	}
-	t.txn = append(t.txn, c)
 	return err
 }
