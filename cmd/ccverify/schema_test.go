@@ -75,7 +75,7 @@ func TestSchemasFitRealOutput(t *testing.T) {
 	fixture.Must(t, result(output(t, "--json", "--as-recorded", "-e", "w(1) | r/1")))
 }
 
-// The scripts version1, version2 and version3 check the verdicts in these files.
+// The scripts version1 to version4 check the verdicts in these files.
 func TestSavedFilesFitTheSchemasAndOpenWhole(t *testing.T) {
 	trace, certificate := schema(t, "trace"), schema(t, "certificate")
 	kept, _ := filepath.Glob(fixture.Root("testdata", "v?", "*.cert"))
@@ -104,6 +104,7 @@ func TestSchemasRefuseWhatIsWrong(t *testing.T) {
 			`{"version": 1, "adt": "log", "initial": [], "results": {"sc": {"verdict": "holds"}}}`,
 			`{"version": 1, "adt": "log", "initial": [], "results": {"ser": {"verdict": "unknown"}}}`,
 			`{"version": 1, "adt": "log", "initial": [], "results": {"sc": {"verdict": "violated", "core": [], "refutation": [{"rule": "unseen"}]}}}`,
+			`{"version": 3, "adt": "memory", "initial": 0, "results": {"sc": {"verdict": "violated", "core": [], "refutation": [{"rule": "source"}]}}}`,
 		},
 	} {
 		for _, document := range documents {

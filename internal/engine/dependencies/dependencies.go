@@ -43,12 +43,12 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 	}
 	byPaths := slices.DeleteFunc(slices.Clone(criteria), func(c criterion.Criterion) bool {
 		l, _ := levelOf(c.Definition())
-		return !l.causal
+		return !l.byPaths || !l.exclusive
 	})
 	for _, c := range criteria {
 		d := c.Definition()
 		l, ok := levelOf(d)
-		if !ok {
+		if !ok || l.forced() && (!p.HasTransactions() || p.Builtin.Family != builtin.Memory) {
 			continue
 		}
 		offer := engine.Offer{Criterion: c, Method: "dependencies", Cost: engine.Repair, Refutes: true, StandsIn: p.HasTransactions()}
@@ -57,6 +57,9 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		}
 		if d.Total() && d.Uses(criterion.RT) && !p.HasTransactions() { // the search is faster there, but shows no cycle
 			offer.Cost = engine.Formula
+		}
+		if l.forced() {
+			offer.Cost, offer.StandsIn = engine.Search, false
 		}
 		offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
 			return Decide(ctx, p.History, c, p.Backend, p.Budget)
@@ -68,18 +71,26 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 
 // level is what a definition asks of the graph.
 type level struct {
-	// split gives a transaction two points. Under causal it has one, and sees only what a path leads
+	// split gives a transaction two points. Under byPaths it has one, and sees only what a path leads
 	// from. Under eachCall it has one too, and each of its calls reads at any earlier point.
-	split, causal, eachCall bool
+	split, byPaths, eachCall bool
+	// direct is set if such a path may only be of the program order, or lead straight from a source.
+	direct bool
 	// exclusive is set if, of two transactions that write one key, one sees the other.
 	exclusive, seesProgram, timed bool
 }
 
 func levelOf(d *criterion.Definition) (level, bool) {
 	l := level{split: d.Snapshots(), eachCall: d.Order() == criterion.EachCall, exclusive: d.Entails("ar & ww"), seesProgram: d.Entails("po"), timed: d.Entails("rt")}
-	l.causal = d.Order() == criterion.Shared && d.Sessions() && d.Entails("po | vis ; vis | ar & ww") && d.AsksOnly("po", "vis ; vis", "ar & ww")
-	return l, !d.OnlyForever() && (l.split || l.causal || l.eachCall || d.Total())
+	if d.Order() == criterion.Shared && d.Sessions() && l.seesProgram && !d.AsRecorded() {
+		l.direct = d.AsksOnly("po")
+		l.byPaths = l.direct || d.Entails("vis ; vis") && d.AsksOnly("po", "vis ; vis", "ar & ww")
+	}
+	return l, !d.OnlyForever() && (l.split || l.byPaths || l.eachCall || d.Total())
 }
+
+// forced reports whether nothing is left to choose once the sources are known. Package saturate is then the faster.
+func (l level) forced() bool { return l.byPaths && !l.exclusive }
 
 // search is the work on one history under one level.
 type search struct {
@@ -98,7 +109,7 @@ type search struct {
 	// guess ranks the points by when they probably happened.
 	guess []int32
 
-	// previous lists, under causal, the writers just before each transaction in the order that was last looked at.
+	// previous lists, under byPaths, the writers just before each transaction in the order that was last looked at.
 	previous [][]int32
 
 	// byOffset lists, for topics, the orderings that offsets give.
@@ -145,9 +156,11 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, backen
 	switch {
 	case err == nil && src.Impossible != model.None:
 		return finding.Impossible(src.Impossible), nil
+	case err == nil && l.forced():
+		return finding.Finding{}, engine.ErrDeclined
 	case err == nil:
 		s.takeSources(src)
-	case ctx.Err() != nil || l.causal || !plainRegisters(m):
+	case ctx.Err() != nil || !plainRegisters(m):
 		return finding.Finding{}, err
 	default:
 		if odd := s.takeValues(); odd != model.None {
@@ -269,7 +282,7 @@ func (s *search) witness(c criterion.Criterion) *proofs.Witness {
 		}
 	}
 	w.Order = finding.Calls(s.m, w.Order)
-	for i := 0; i < len(s.reads) && (s.causal || s.eachCall); i++ {
+	for i := 0; i < len(s.reads) && (s.byPaths || s.eachCall); i++ {
 		r := &s.reads[i]
 		for _, source := range s.seenThrough(r) {
 			w.Causal = append(w.Causal, model.Edge{From: s.txns[source].first, To: r.call})

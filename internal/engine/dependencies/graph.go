@@ -126,7 +126,7 @@ func (g *graph) sort(wished []point) (cycle []int32) {
 
 // reach lists in the queue the points that paths from one lead to, or against the edges come from,
 // without passing the place of the goal. It stops at the goal, and reports whether it did.
-func (g *graph) reach(from, goal point, forward bool) bool {
+func (g *graph) reach(from, goal point, forward bool, along func(edge int32) bool) bool {
 	g.round++
 	g.reached[from], g.queue = g.round, append(g.queue[:0], from)
 	arcs, low, high := g.in, g.place[goal], g.place[from]
@@ -136,7 +136,7 @@ func (g *graph) reach(from, goal point, forward bool) bool {
 	for i := 0; i < len(g.queue); i++ {
 		g.steps++
 		for _, a := range arcs[g.queue[i]] {
-			if at := g.place[a.other]; at < low || at > high || g.reached[a.other] == g.round {
+			if at := g.place[a.other]; at < low || at > high || g.reached[a.other] == g.round || along != nil && !along(a.edge) {
 				continue
 			}
 			g.reached[a.other], g.by[a.other], g.queue = g.round, a.edge, append(g.queue, a.other)
@@ -149,8 +149,11 @@ func (g *graph) reach(from, goal point, forward bool) bool {
 }
 
 // path returns the edges of a shortest one, or nil.
-func (g *graph) path(from, to point) (edges []int32) {
-	if g.place[from] > g.place[to] || !g.reach(from, to, true) {
+func (g *graph) path(from, to point) []int32 { return g.pathAlong(from, to, nil) }
+
+// pathAlong takes only the edges that pass a test, if there is one.
+func (g *graph) pathAlong(from, to point, along func(edge int32) bool) (edges []int32) {
+	if g.place[from] > g.place[to] || !g.reach(from, to, true, along) {
 		return nil
 	}
 	for p := to; p != from; p = g.edges[g.by[p]].from {
@@ -173,10 +176,10 @@ func (g *graph) insert(e int32) (back []int32) {
 	}
 	g.link(e)
 	following := len(g.queue)
-	g.reach(from, to, false)
+	g.reach(from, to, false, nil)
 	preceding := len(g.queue) <= following
 	if !preceding {
-		g.reach(to, from, true)
+		g.reach(to, from, true, nil)
 	}
 	low, window := g.place[to], g.sorted[g.place[to]:g.place[from]+1]
 	late, n := g.queue[:0], 0

@@ -58,8 +58,8 @@ func (s *search) spend(steps int) error {
 
 // flaws goes through the order, with the writers of each key that have committed so far.
 func (s *search) flaws() (flaws []flaw, err error) {
-	if s.causal {
-		return s.causalFlaws()
+	if s.byPaths {
+		return s.flawsByPaths()
 	}
 	committed, open := make([][]int32, len(s.m.Keys)), slices.Repeat([]int32{-1}, len(s.m.Keys))
 	for _, p := range s.sorted {
@@ -136,8 +136,8 @@ func (s *search) repair(f flaw, deciding bool) {
 			s.chooseSource(f.read)
 		}
 	case x < 0 || slices.Contains(r.sources, x) || s.place[s.commit(x)] > s.place[s.start(r.txn)]:
-	case s.causal:
-		s.repairCausal(f, deciding)
+	case s.byPaths:
+		s.repairByPaths(f, deciding)
 	case r.latest:
 		s.assert(s.record(edge{from: r.txn, to: x, rule: proofs.Omitted, read: f.read}, nil))
 	case s.eachCall:

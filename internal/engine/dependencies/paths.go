@@ -8,22 +8,39 @@ import (
 	"github.com/ccverify/ccverify/proofs"
 )
 
-// Under parallel snapshot isolation every edge says who sees whom, and so does the order of the
-// writers of a key. A transaction sees just what a path of those leads from.
+// Under the causal levels a transaction sees just what a path leads from: one of the program order and of sources or,
+// where writers of a key exclude each other, of any edges and of the order of those writers.
 
-// causalFlaws finds the reads that see a writer which is later than their source.
-func (s *search) causalFlaws() (flaws []flaw, err error) {
+// shows reports whether paths along an edge tell who sees whom.
+func (s *search) shows(e int32) bool {
+	return s.exclusive || s.edges[e].rule == proofs.Program || s.edges[e].rule == proofs.ReadFrom && !s.direct
+}
+
+// readFrom returns the edge by which t reads from w, or nil.
+func (s *search) readFrom(w, t int32) []int32 {
+	for _, a := range s.in[t] {
+		if a.other == w && s.edges[a.edge].rule == proofs.ReadFrom {
+			return []int32{a.edge}
+		}
+	}
+	return nil
+}
+
+// flawsByPaths finds the reads that see a writer which is later than their source.
+func (s *search) flawsByPaths() (flaws []flaw, err error) {
 	var edges []model.Edge
 	for from, arcs := range s.out {
 		for _, a := range arcs {
-			edges = append(edges, model.Edge{From: s.txns[from].first, To: s.txns[a.other].first})
+			if s.shows(a.edge) {
+				edges = append(edges, model.Edge{From: s.txns[from].first, To: s.txns[a.other].first})
+			}
 		}
 	}
 	writers := make([][]int32, len(s.m.Keys))
 	s.previous = make([][]int32, len(s.txns))
 	for _, t := range s.sorted {
 		for _, key := range s.txns[t].writes {
-			if n := len(writers[key]); n > 0 {
+			if n := len(writers[key]); n > 0 && s.exclusive {
 				s.previous[t] = append(s.previous[t], writers[key][n-1])
 				edges = append(edges, model.Edge{From: s.txns[writers[key][n-1]].first, To: s.txns[t].first})
 			}
@@ -39,29 +56,35 @@ func (s *search) causalFlaws() (flaws []flaw, err error) {
 	}
 	for i := range s.reads {
 		r := &s.reads[i]
-		// Each writer sees the one before it, so r sees the first so many.
-		seen, _ := slices.BinarySearchFunc(writers[r.key], r.txn, func(w, t int32) int {
-			if pasts.Has(s.txns[t].first, s.txns[w].first) {
-				return -1
+		earlier, _ := slices.BinarySearchFunc(writers[r.key], s.place[r.txn], func(w, at int32) int { return int(s.place[w] - at) })
+		seen := writers[r.key][:earlier]
+		for ; len(seen) > 0; seen, s.steps = seen[:len(seen)-1], s.steps+1 {
+			if w := seen[len(seen)-1]; pasts.Has(s.txns[r.txn].first, s.txns[w].first) || s.direct && s.readFrom(w, r.txn) != nil {
+				break
 			}
-			return 1
-		})
-		if writer, flawed := s.intruder(r, writers[r.key][:seen]); flawed {
+		}
+		if writer, flawed := s.intruder(r, seen); flawed {
+			if !s.exclusive && writer >= 0 { // there r need not see the writers before the last that it does
+				writer = seen[len(seen)-1]
+			}
 			flaws = append(flaws, flaw{read: int32(i), writer: writer})
 		}
 	}
 	return flaws, nil
 }
 
-// repairCausal finds the path by which the read sees the writer. If that needs the present order of
+// repairByPaths finds the path by which the read sees the writer. If that needs the present order of
 // some writers, it supposes that order.
-func (s *search) repairCausal(f flaw, deciding bool) {
+func (s *search) repairByPaths(f flaw, deciding bool) {
 	r := &s.reads[f.read]
 	if !r.whole && s.place[f.writer] < s.place[r.sources[0]] {
 		return
 	}
-	seen := s.path(f.writer, r.txn)
-	if seen == nil && deciding {
+	seen := s.pathAlong(f.writer, r.txn, s.shows)
+	if seen == nil && s.direct {
+		seen = s.readFrom(f.writer, r.txn)
+	}
+	if seen == nil && deciding && s.exclusive {
 		for _, hop := range s.hops(f.writer, r.txn) {
 			if s.path(hop[0], hop[1]) == nil {
 				s.suppose(hop[0], hop[1])
