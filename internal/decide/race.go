@@ -33,6 +33,8 @@ type task struct {
 	// then, if set, makes it a sequel to a verdict: it runs at once and to its end, and may bring further tasks.
 	then   func(outcome) []*task
 	runner *work.Runner[report]
+	// reach lists the open criteria that it could yet settle.
+	reach []criterion.Criterion
 }
 
 // outcome is a finding with a checked witness or a core, or else the reason that there is none.
@@ -80,10 +82,6 @@ func (b *board) reaches(t *task, c criterion.Criterion) bool {
 	})
 }
 
-func (b *board) useful(t *task) bool {
-	return t.then != nil || slices.ContainsFunc(b.open, func(c criterion.Criterion) bool { return b.reaches(t, c) })
-}
-
 // startOf returns when t is to start, given the tasks before it.
 func (b *board) startOf(t *task, earlier []*task) time.Duration {
 	earlier = slices.DeleteFunc(slices.Clone(earlier), func(other *task) bool { return other.delay != t.delay || other.then != nil })
@@ -97,8 +95,8 @@ func (b *board) startOf(t *task, earlier []*task) time.Duration {
 	if slices.ContainsFunc(earlier, waitsFor) {
 		return work.Never
 	}
-	for _, c := range b.open {
-		if b.reaches(t, c) && !slices.ContainsFunc(earlier, func(other *task) bool { return b.reaches(other, c) }) {
+	for _, c := range t.reach {
+		if !slices.ContainsFunc(earlier, func(other *task) bool { return slices.Contains(other.reach, c) }) {
 			return t.delay
 		}
 	}
@@ -123,10 +121,8 @@ func (b *board) take(t *task, o outcome) {
 	case IsFault(o.err):
 		b.settle(o, func(c criterion.Criterion) bool { return b.reaches(t, c) })
 	case o.err != nil:
-		for _, c := range b.open {
-			if b.reaches(t, c) {
-				b.reasons[c] = append(b.reasons[c], o.err)
-			}
+		for _, c := range t.reach {
+			b.reasons[c] = append(b.reasons[c], o.err)
 		}
 	case b.excludes(o.of, o.verdict()):
 		b.disagree(o)
@@ -191,7 +187,8 @@ func (d *decider) race(ctx context.Context, p engine.Problem, wanted []criterion
 // dismiss drops the tasks that can no longer help and, once ctx has ended, those that have not started.
 func (b *board) dismiss(ctx context.Context) {
 	b.tasks = slices.DeleteFunc(b.tasks, func(t *task) bool {
-		dismissed := !b.useful(t) || t.runner == nil && t.then == nil && ctx.Err() != nil
+		t.reach = slices.DeleteFunc(slices.Clone(b.open), func(c criterion.Criterion) bool { return !b.reaches(t, c) })
+		dismissed := t.then == nil && (len(t.reach) == 0 || t.runner == nil && ctx.Err() != nil)
 		if dismissed && t.runner != nil {
 			t.runner.Stop()
 		}
