@@ -41,33 +41,52 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 	if !p.Builtin.NamesSources || p.Builtin.K > 1 || p.HasForever() {
 		return nil
 	}
-	byPaths := slices.DeleteFunc(slices.Clone(criteria), func(c criterion.Criterion) bool {
+	exclusivePaths := slices.DeleteFunc(slices.Clone(criteria), func(c criterion.Criterion) bool {
 		l, _ := levelOf(c.Definition())
 		return !l.byPaths || !l.exclusive
 	})
 	for _, c := range criteria {
 		d := c.Definition()
 		l, ok := levelOf(d)
-		if !ok || l.forced() && (!p.HasTransactions() || p.Builtin.Family != builtin.Memory) {
-			continue
-		}
 		offer := engine.Offer{Criterion: c, Method: "dependencies", Cost: engine.Repair, Refutes: true, StandsIn: p.HasTransactions()}
-		if l.split { // a snapshot is a place in the order, which is cheaper to keep up than paths
-			offer.StandsInFor = byPaths
+		add := func(taken Values) {
+			offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
+				return Decide(ctx, p.History, c, taken, p.Backend, p.Budget)
+			}
+			offers = append(offers, offer)
 		}
-		if d.Total() && d.Uses(criterion.RT) && !p.HasTransactions() { // the search is faster there, but shows no cycle
-			offer.Cost = engine.Formula
+		// A snapshot is a place in the order, which is cheaper to keep up than paths. So those levels go first.
+		switch {
+		case !ok:
+		case l.byPaths:
+			if l.exclusive { // the others leave no choice where values are distinct, and are for package saturate
+				add(distinct)
+			}
+			if offer.Cost, offer.StandsIn = engine.Search, false; p.HasTransactions() && p.Builtin.Family == builtin.Memory {
+				add(repeated)
+			}
+		case l.split:
+			offer.StandsInFor = exclusivePaths
+			add(Any)
+		default:
+			if d.Total() && d.Uses(criterion.RT) && !p.HasTransactions() { // the search is faster there, but shows no cycle
+				offer.Cost = engine.Formula
+			}
+			add(Any)
 		}
-		if l.forced() {
-			offer.Cost, offer.StandsIn = engine.Search, false
-		}
-		offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
-			return Decide(ctx, p.History, c, p.Backend, p.Budget)
-		}
-		offers = append(offers, offer)
 	}
 	return offers
 }
+
+// Values says which histories an offer takes: those in which no object gets a value twice, or the others.
+type Values uint8
+
+// The kinds of values.
+const (
+	distinct Values = 1 << iota
+	repeated
+	Any = distinct | repeated
+)
 
 // level is what a definition asks of the graph.
 type level struct {
@@ -88,9 +107,6 @@ func levelOf(d *criterion.Definition) (level, bool) {
 	}
 	return l, !d.OnlyForever() && (l.split || l.byPaths || l.eachCall || d.Total())
 }
-
-// forced reports whether nothing is left to choose once the sources are known. Package saturate is then the faster.
-func (l level) forced() bool { return l.byPaths && !l.exclusive }
 
 // search is the work on one history under one level.
 type search struct {
@@ -144,7 +160,7 @@ type read struct {
 }
 
 // Decide returns a witness or a core, with a refutation unless that has too many cases.
-func Decide(ctx context.Context, m *model.History, c criterion.Criterion, backend solver.Backend, budget *limit.Budget) (finding.Finding, error) {
+func Decide(ctx context.Context, m *model.History, c criterion.Criterion, taken Values, backend solver.Backend, budget *limit.Budget) (finding.Finding, error) {
 	l, ok := levelOf(c.Definition())
 	if !ok || m.HasForever() || m.Builtin.K > 1 {
 		return finding.Finding{}, engine.ErrDeclined
@@ -156,11 +172,11 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, backen
 	switch {
 	case err == nil && src.Impossible != model.None:
 		return finding.Impossible(src.Impossible), nil
-	case err == nil && l.forced():
+	case err == nil && (taken&distinct == 0 || l.byPaths && !l.exclusive):
 		return finding.Finding{}, engine.ErrDeclined
 	case err == nil:
 		s.takeSources(src)
-	case ctx.Err() != nil || !plainRegisters(m):
+	case ctx.Err() != nil || taken&repeated == 0 || !plainRegisters(m):
 		return finding.Finding{}, err
 	default:
 		if odd := s.takeValues(); odd != model.None {

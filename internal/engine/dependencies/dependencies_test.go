@@ -34,7 +34,7 @@ func eachFinding(t *testing.T, shape fixture.Shape, count int, test test) {
 			shape.Type, shape.Distinct = builtin.Must(kind.name), kind.distinct
 			shape.Each(t, count, func(m *model.History) {
 				for _, c := range fixture.Applicable(m) {
-					found, err := dependencies.Decide(t.Context(), m, c, solver.Gini, nil)
+					found, err := dependencies.Decide(t.Context(), m, c, dependencies.Any, solver.Gini, nil)
 					if errors.Is(err, engine.ErrDeclined) {
 						continue
 					}
@@ -111,7 +111,7 @@ func TestCaseSplitsOnEveryBackEnd(t *testing.T) {
 		m, asked := fixture.Parse(t, text), 0
 		counting := solver.Backend{New: func(f *solver.Formula) solver.Solver { asked++; return backend.New(f) }}
 		for _, c := range []criterion.Criterion{criterion.Ser, criterion.SI, criterion.Prefix} {
-			found, err := dependencies.Decide(t.Context(), m, c, counting, nil)
+			found, err := dependencies.Decide(t.Context(), m, c, dependencies.Any, counting, nil)
 			fixture.Must(t, err)
 			compare(t, m, c, found)
 			if found.Refutation == nil || !slices.ContainsFunc(found.Refutation.Steps, func(s proofs.Step) bool { return s.Rule == proofs.Otherwise }) || asked == 0 {
@@ -134,7 +134,7 @@ func TestASolverThatLiesIsNotBelieved(t *testing.T) {
 	for seed := range uint64(20) {
 		m := model.Compile(fixture.Database{Serializable: true, Transactions: 200, Sessions: 6, Calls: 2, Keys: 4}.Run(t, seed))
 		m.Times = nil
-		found, err := dependencies.Decide(t.Context(), m, criterion.Ser, solver.Backend{New: func(*solver.Formula) solver.Solver { return naysayer{} }}, nil)
+		found, err := dependencies.Decide(t.Context(), m, criterion.Ser, dependencies.Any, solver.Backend{New: func(*solver.Formula) solver.Solver { return naysayer{} }}, nil)
 		if fixture.Must(t, err); found.Witness == nil {
 			if lies++; found.Refutation == nil || fixture.Follow(t, m, criterion.Ser, found.Refutation) == nil {
 				t.Errorf("seed %d: got %+v", seed, found)

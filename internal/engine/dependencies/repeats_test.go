@@ -21,7 +21,7 @@ func TestNoCaseSplitOnSourcesPassesForWhatHolds(t *testing.T) {
 	random, split, followed := rand.New(rand.NewPCG(1, 1)), map[criterion.Criterion]int{}, 0
 	fixture.Shape{Type: builtin.Must("memory"), Events: 6, Calls: 2, Noise: 20}.Each(t, 1500, func(m *model.History) {
 		for _, c := range []criterion.Criterion{criterion.SC, criterion.Ser, criterion.SI, criterion.PSI, criterion.CCv, criterion.RA} {
-			found, _ := dependencies.Decide(t.Context(), m, c, solver.Gini, nil) // other tests look at the error
+			found, _ := dependencies.Decide(t.Context(), m, c, dependencies.Any, solver.Gini, nil) // other tests look at the error
 			if found.Refutation == nil || !slices.ContainsFunc(found.Refutation.Steps, func(s proofs.Step) bool { return s.Rule == proofs.Source }) {
 				continue
 			}
