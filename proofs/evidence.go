@@ -137,7 +137,7 @@ func path(events []Event) (edges []Edge) {
 }
 
 // Refutation is a chain of forced orderings that ends in a contradiction. It applies where outputs
-// name their sources, and shows a violation with no search and no solver.
+// name their sources, and on registers, and shows a violation with no search and no solver.
 type Refutation struct{ Steps []Step }
 
 // Step says how From stands to To, or that what was said so far cannot be. A field that its rule

@@ -10,7 +10,8 @@
 // one of those would close a cycle, the other is forced. If neither would, that is an open choice: a
 // variable, which starts as the times suggest. A cycle among choices is a lemma, which goes to the
 // solver as a clause, and only what its next model changes is taken out of the graph. So only the pairs
-// that go wrong ever get a variable or an edge, as in Cobra and PolySI.
+// that go wrong ever get a variable or an edge, as in Cobra and PolySI. Where a register gets a value twice, the source
+// of a read is such a choice too.
 //
 // In [r_x/0 w_y(1)] | [r_y/0 w_x(1)], each reads the initial value and so does not see the other.
 // With one point for each that is a cycle: write skew. With two, both snapshots can come first.

@@ -1,19 +1,24 @@
 package sweep
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"slices"
+	"time"
 
 	"github.com/ccverify/ccverify/internal/order"
+	"github.com/ccverify/ccverify/internal/work"
 )
 
 // During a partition no band around the present fits, as a process may hear nothing from some lanes for as long as it lasts.
 // On a counter the reads tell which: they rise with the additions of just the lanes that are heard. Of the
 // others a process has what it had as the partition began, so the band for those stays there.
 
-// mostListeners is where the sets of lanes become too many to try.
-const mostListeners = 16
+const (
+	mostListeners = 16   // lanes; with more, their sets are too many to try
+	mostHeard     = 4000 // events of one partition, which are enough to tell
+)
 
 // hearing is what is guessed of the partitions that a history marks.
 type hearing struct {
@@ -23,25 +28,32 @@ type hearing struct {
 	odds [][]float64
 }
 
-func (s *sweeper) listen() {
-	troubled := order.Troubled(s.m)
-	if !s.unordered() || !s.m.Builtin.Sums() || s.m.Lanes > mostListeners || !slices.Contains(troubled, true) {
-		return
+// listen leaves the hearing nil unless some process seems to be cut off during some fault.
+func (s *sweeper) listen(ctx context.Context) error {
+	if !s.unordered() || !s.m.Builtin.Sums() || s.m.Lanes > mostListeners {
+		return nil
 	}
-	s.hearing = &hearing{make([]int32, s.m.Len()), make([][]float64, s.m.Len())}
+	troubled, h := order.Troubled(s.m), &hearing{make([]int32, s.m.Len()), make([][]float64, s.m.Len())}
 	for start, end := 0, 0; start < len(s.byTime); start = end {
 		for end++; end < len(s.byTime) && troubled[s.byTime[start]] && troubled[s.byTime[end]]; {
 			end++
 		}
-		byLane := make([][]float64, s.m.Lanes)
-		for _, e := range s.byTime[start:end] {
-			lane := s.m.Events[e].Lane
-			if troubled[e] && byLane[lane] == nil {
-				byLane[lane] = fit(s.rises(lane, s.byTime[min(start+2*usualDelay, end):end]))
+		byLane, cut := make([][]float64, s.m.Lanes), false
+		for lane := 0; lane < s.m.Lanes && end > start+2*usualDelay; lane++ {
+			risen, added := s.rises(int32(lane), s.byTime[start+2*usualDelay:min(end, start+mostHeard)])
+			if err := work.Spend(ctx, time.Duration(len(risen)+s.m.Lanes)<<s.m.Lanes); err != nil {
+				return err
 			}
-			s.onset[s.times[e]], s.odds[e] = int32(start), byLane[lane]
+			byLane[lane] = fit(risen, added)
+			cut = cut || slices.Max(byLane[lane]) > 2
+		}
+		for _, e := range s.byTime[start:end] {
+			if h.onset[s.times[e]] = s.times[e]; cut {
+				s.hearing, h.onset[s.times[e]], h.odds[e] = h, int32(start), byLane[s.m.Events[e].Lane]
+			}
 		}
 	}
+	return nil
 }
 
 // usualDelay is that of a message, in events.

@@ -15,7 +15,7 @@ import (
 func TestMarksOfPartitionsChangeNoAnswer(t *testing.T) {
 	for _, name := range []string{"counter", "account"} {
 		found := 0
-		fixture.Shape{Type: builtin.Must(name), Events: 20, Noise: 100}.Each(t, 120, func(m *model.History) {
+		fixture.Shape{Type: builtin.Must(name), Events: 30, Noise: 100}.Each(t, 120, func(m *model.History) {
 			events := make([]history.Event, m.Source.Len())
 			for i := range events {
 				events[i] = m.Source.Event(i)

@@ -65,7 +65,6 @@ func newSweeper(m *model.History, c criterion.Criterion, chains [][]id, times []
 		s.byTime, s.lanes[m.Events[e].Lane], s.span = append(s.byTime, e), append(s.lanes[m.Events[e].Lane], e), max(s.span, times[e])
 	}
 	slices.SortFunc(s.byTime, func(a, b id) int { return cmp.Compare(times[a], times[b]) })
-	s.listen()
 	for i, chain := range chains {
 		for _, e := range chain {
 			s.lineOf[e] = i

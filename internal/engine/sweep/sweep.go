@@ -116,6 +116,9 @@ func Witness(ctx context.Context, m *model.History, c criterion.Criterion, opts 
 
 // run moves through the history, with a stack of the points that it may go back to.
 func (s *sweeper) run(ctx context.Context) (*proofs.Witness, error) {
+	if err := s.listen(ctx); err != nil {
+		return nil, err
+	}
 	points, furthest := []*point{s.origin()}, 0
 	for pace := s.firstPace(); ; {
 		at := points[len(points)-1]
