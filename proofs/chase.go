@@ -12,8 +12,11 @@ import (
 // of Maier, Mendelzon and Sagiv (1979).
 
 // follow reports whether vis contains all of the wanted relations, if it contains the given ones.
-func follow(given, wanted []criterion.Relation) bool {
-	c := newChase(given, nil)
+func follow(given, wanted []criterion.Relation) bool { return followWith(given, nil, wanted) }
+
+// followWith is follow where some other lines are true too.
+func followWith(given []criterion.Relation, others []criterion.Line, wanted []criterion.Relation) bool {
+	c := newChase(given, others)
 	return !slices.ContainsFunc(wanted, func(r criterion.Relation) bool {
 		return !slices.ContainsFunc(given, sameAs(r)) && !c.within(r, criterion.Vis)
 	})

@@ -88,7 +88,9 @@ func (d *definition) ensures(lines []criterion.Line) bool {
 }
 
 func (d *definition) Entails(relation string) bool {
-	return d.answer(relation, func() bool { return d.Definition.Entails(relation) && follow(d.Contains(), spelled(relation)) })
+	return d.answer(relation, func() bool {
+		return d.Definition.Entails(relation) && followWith(d.Contains(), d.Others(), spelled(relation))
+	})
 }
 
 func (d *definition) AsksOnly(given ...string) bool {

@@ -45,7 +45,6 @@ type follower struct {
 	ruledOut   map[int32][]id
 	supposedOf map[int32]int
 	axioms
-	// allTookEffect is set where an update of unknown outcome may as well take effect after all else as never.
 	allTookEffect bool
 	facts         []fact
 	supposes      [][]int // for each step, the suppositions that it rests on
@@ -130,8 +129,7 @@ func (f *follower) follow(ctx context.Context, c criterion.Criterion) error {
 		return err
 	}
 	f.Checker, f.axioms, f.ruledOut, f.supposedOf = judge, axiomsOf(judge.d), map[int32][]id{}, map[int32]int{}
-	f.allTookEffect = (judge.d.Known() || judge.d.Snapshots()) && !judge.d.AsRecorded() &&
- !slices.ContainsFunc(f.events, func(e event) bool { return e.forever || e.optional && e.shown })
+	f.allTookEffect = f.mayAllTakeEffect()
 	if judge.d.Entails("rt") && f.seesProgram && f.snapshots { // then vis has po ; rt ; po too
 		f.spans = f.narrowed()
 	}
@@ -154,6 +152,14 @@ func (f *follower) follow(ctx context.Context, c criterion.Criterion) error {
 		return Rejection(fmt.Sprintf("the refutation joins orderings that %s does not put in one linearization", c))
 	}
 	return nil
+}
+
+// mayAllTakeEffect reports whether an update of unknown outcome may as well take effect after all else as never.
+// It may not if it has an output to give, or if the refutation rests on what repeats forever, which would see it.
+func (f *follower) mayAllTakeEffect() bool {
+	return (f.d.Known() || f.d.Total() || f.d.Snapshots()) && !f.d.AsRecorded() &&
+		!slices.ContainsFunc(f.events, func(e event) bool { return e.optional && e.shown }) &&
+		!slices.ContainsFunc(f.steps, func(s Step) bool { return s.Rule == Forever || s.Read != None && f.events[s.Read].forever })
 }
 
 // derive returns what a step establishes, or 0 if it does not follow.

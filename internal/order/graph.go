@@ -29,7 +29,7 @@ func NewGraph(m *model.History, edges ...[]model.Edge) *Graph {
 	}
 	for _, list := range edges {
 		for _, edge := range list {
-			if _, to, kept := across(m, edge); kept {
+			if to, kept := entry(m, edge); kept {
 				g.start[to+2]++
 			}
 		}
@@ -45,8 +45,10 @@ func NewGraph(m *model.History, edges ...[]model.Edge) *Graph {
 	}
 	for _, list := range edges {
 		for _, edge := range list {
-			if from, to, kept := across(m, edge); kept {
-				g.add(from, to)
+			if to, kept := entry(m, edge); kept && edge.From == n {
+				g.add(n, to)
+			} else if kept {
+				g.add(m.Last(edge.From), to)
 			}
 		}
 	}
@@ -59,19 +61,12 @@ func (g *Graph) add(from, to model.ID) {
 	g.backward = g.backward || from >= to
 }
 
-// across returns the ends of an edge as the graph has them, unless it only leads on within a transaction.
-func across(m *model.History, edge model.Edge) (from, to model.ID, kept bool) {
-	from, to = edge.From, edge.To
-	if !m.HasTransactions() {
-		return from, to, true
-	}
-	if from < m.Len() {
-		from = m.Last(from)
-	}
-	if to < m.Len() {
+// entry returns the node to which an edge leads, unless it only leads on within a transaction.
+func entry(m *model.History, edge model.Edge) (to model.ID, kept bool) {
+	if to = edge.To; to < m.Len() {
 		to = m.First(to)
 	}
-	return from, to, edge.From >= edge.To || edge.To > from
+	return to, edge.From < to || edge.From >= edge.To
 }
 
 // Cofinite returns the edges through Omega that put every update, but the dropped ones, before

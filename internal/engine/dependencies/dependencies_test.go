@@ -21,9 +21,21 @@ import (
 
 type test = func(*testing.T, *model.History, criterion.Criterion, finding.Finding)
 
+// unnamed returns levels that no built-in criterion is, or spells so.
+func unnamed(t *testing.T) (own []criterion.Criterion) {
+	t.Helper()
+	for _, lines := range []string{"sessions: no\nar | rt <= vis", "ar ; vis | ar & ww <= vis", "ar <= vis\nrt <= ar"} {
+		c, err := criterion.Define("own", "order: shared\n"+lines)
+		fixture.Must(t, err)
+		own = append(own, c)
+	}
+	return own
+}
+
 // eachFinding decides random histories of every kind that the engine takes.
 func eachFinding(t *testing.T, shape fixture.Shape, count int, test test) {
 	t.Helper()
+	own := unnamed(t)
 	for _, kind := range []struct {
 		name     string
 		distinct bool
@@ -33,7 +45,7 @@ func eachFinding(t *testing.T, shape fixture.Shape, count int, test test) {
 			shape, verdicts := shape, map[bool]int{}
 			shape.Type, shape.Distinct = builtin.Must(kind.name), kind.distinct
 			shape.Each(t, count, func(m *model.History) {
-				for _, c := range fixture.Applicable(m) {
+				for _, c := range slices.DeleteFunc(append(criterion.All(), own...), func(c criterion.Criterion) bool { return m.Applies(c) != nil }) {
 					found, err := dependencies.Decide(t.Context(), m, c, dependencies.Any, solver.Gini, nil)
 					if errors.Is(err, engine.ErrDeclined) {
 						continue

@@ -239,7 +239,8 @@ func (p *prover) provePath(edges []int32) (numbers []int) {
 			numbers = append(numbers, p.prove(edges[i]))
 			continue
 		}
-		for i+1 < len(edges) && p.edges[edges[i+1]].rule == first.rule {
+		// Where the program order is not seen, one hop of it may be, for its two ends write one key.
+		for i+1 < len(edges) && p.edges[edges[i+1]].rule == first.rule && (first.rule != proofs.Program || p.seesProgram || !p.exclusive) {
 			i++
 		}
 		numbers = append(numbers, p.say(proofs.Step{Rule: first.rule, From: p.event(first.from), To: p.event(p.edges[edges[i]].to), Read: model.None}))

@@ -10,9 +10,11 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/builtin"
+	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/internal/spell"
@@ -87,17 +89,22 @@ func (marks Marks) LastOther(r id, writes []id) model.ID {
 
 // Find returns engine.ErrDeclined unless the outputs name their sources.
 func Find(ctx context.Context, m *model.History) (*Sources, error) {
+	if !m.Builtin.NamesSources {
+		return nil, engine.ErrDeclined
+	}
+	rewrites := sync.OnceValue(func() *rewrites { return findRewrites(m) })
+	go rewrites() // the index starts on one core
 	writers, err := indexWriters(ctx, m)
 	if err != nil {
 		return nil, err
 	}
 	s := &Sources{m: m, start: make([]int32, m.Len()+1), kinds: make([]kind, m.Len()), Impossible: model.None}
-	// Each core takes a stretch of the history, and lists its sources apart.
-	finders, rewrites := make([]finder, min(runtime.GOMAXPROCS(0), 8, 1+len(m.Events)/10_000)), findRewrites(m)
+	// Each core takes a stretch of the history, and lists its sources apart. The first leaves room for the others'.
+	finders := make([]finder, min(runtime.GOMAXPROCS(0), 8, 1+len(m.Events)/10_000))
 	bound := func(stretch int) id { return id(len(m.Events) * stretch / len(finders)) }
 	err = order.InParallel(ctx, len(finders), len(m.Events), func() func(int) error {
 		return func(i int) error {
-			f := finder{Sources: s, writers: writers, rewrites: rewrites, listed: make(Marks, m.Len()), found: make([]id, 0, bound(i+1)-bound(i))}
+			f := finder{Sources: s, writers: writers, rewrites: rewrites(), listed: make(Marks, m.Len()), found: make([]id, 0, m.Len()-bound(i))}
 			err := f.resolveAll(ctx, bound(i), bound(i+1))
 			finders[i] = f
 			return err

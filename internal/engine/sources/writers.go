@@ -27,10 +27,6 @@ type slot struct {
 
 // indexWriters returns engine.ErrDeclined unless the outputs name their sources.
 func indexWriters(ctx context.Context, m *model.History) (*writers, error) {
-	t := m.Builtin
-	if !t.NamesSources {
-		return nil, engine.ErrDeclined
-	}
 	w := &writers{m: m, seed: maphash.MakeSeed(), start: make([]int32, len(m.Keys)+1)}
 	updates := make([]id, 0, m.Len())
 	for e := range m.Len() {
