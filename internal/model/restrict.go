@@ -65,20 +65,20 @@ func (m *History) Under(c criterion.Criterion) *History {
 // updates of their objects. Each local criterion judges it as it judges m.Showing(outputs), since the
 // order among the events that stay is kept and the others can be put anywhere that it allows.
 func (m *History) Restrict(outputs []ID) *History {
-	shown, read := make([]bool, len(m.Events)), make([]bool, len(m.Keys))
+	kept, read := make([]bool, len(m.Events)), make([]bool, len(m.Keys))
 	for _, e := range m.OnePerSource(outputs) {
 		for call := m.First(e); call <= m.Last(e); call++ {
-			if m.Events[call].Shown {
-				shown[call], read[m.Events[call].Key] = true, true
-			}
+			// What repeats forever follows a transaction if that updates anything at all.
+			ev := &m.Events[call]
+			kept[call], read[ev.Key] = ev.Shown || ev.Update && m.forever, read[ev.Key] || ev.Shown
 		}
 	}
 	r := m.Project(func(e ID) bool {
 		// An event whose time contradicts the program order violates lin by itself.
-		return shown[e] || m.Events[e].Update && read[m.Events[e].Key] || m.Times != nil && m.Times[e].Start > m.Times[e].End
+		return kept[e] || m.Events[e].Update && read[m.Events[e].Key] || m.Times != nil && m.Times[e].Start > m.Times[e].End
 	})
 	for e := range r.Events {
-		r.Events[e].Shown = shown[r.Parent[e]]
+		r.Events[e].Shown = r.Events[e].Shown && kept[r.Parent[e]]
 	}
 	return r
 }
