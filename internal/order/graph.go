@@ -150,9 +150,9 @@ func Without(m *model.History, sorted, dropped []model.ID) []model.ID {
 	if !m.HasTransactions() {
 		return sorted
 	}
-	calls := make([]model.ID, 0, len(sorted))
-	for _, e := range sorted {
-		for call := e; e == m.First(e) && call <= m.Last(e); call++ {
+	calls := sorted[:0]
+	for _, first := range slices.Clone(slices.DeleteFunc(sorted, func(e model.ID) bool { return e != m.First(e) })) {
+		for call := first; call <= m.Last(first); call++ {
 			calls = append(calls, call)
 		}
 	}
