@@ -135,20 +135,24 @@ type finder struct {
 	rewrites *rewrites // nil for single calls
 	found    []id
 	listed   Marks
-	// latest holds for each object the write that is tried first, or None.
-	latest []id
-	room   [1]adt.Value
+	latest   []written // by object, the write that is tried first
+	room     [1]adt.Value
+}
+
+type written struct {
+	value adt.Value
+	by    id
 }
 
 func (f *finder) resolveAll(ctx context.Context, from, to id) error {
-	f.latest = slices.Repeat([]id{model.None}, len(f.m.Keys))
+	f.latest = slices.Repeat([]written{{by: model.None}}, len(f.m.Keys))
 	for e := from; e < to; e++ {
 		if e%256 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		ev := &f.m.Events[e]
 		if ev.Update {
-			f.latest[ev.Key] = e
+			f.latest[ev.Key] = written{ev.Args[0], e}
 		}
 		if ev.Shown && !f.resolve(e) {
 			return impossible(e)
@@ -159,8 +163,8 @@ func (f *finder) resolveAll(ctx context.Context, from, to id) error {
 }
 
 func (f *finder) writerOf(key int32, v adt.Value) id {
-	if likely := f.latest[key]; likely != model.None && f.m.Events[likely].Args[0] == v {
-		return likely
+	if likely := f.latest[key]; likely.by != model.None && likely.value == v {
+		return likely.by
 	}
 	return f.writers.find(key, v)
 }

@@ -43,6 +43,7 @@ func indexWriters(ctx context.Context, m *model.History) (*writers, error) {
 		w.start[key+1] = w.start[key] + w.start[key+1]*3/2 + 1
 	}
 	w.slots = make([]slot, w.start[len(m.Keys)])
+	clear(w.slots) // a fresh page that is read before it is written costs two faults
 	return w, order.ByObject(ctx, m, updates, func() func(id) error { return w.add })
 }
 
