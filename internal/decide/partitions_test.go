@@ -3,6 +3,7 @@ package decide_test
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
@@ -10,6 +11,7 @@ import (
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/research/simulate"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 )
 
@@ -68,6 +70,22 @@ func TestFaultsInMidRunAreRefuted(t *testing.T) {
 				t.Errorf("got %s, with evidence %q and a core of %d", r.Verdict, r.Evidence, len(r.Core))
 			}
 		})
+	}
+}
+
+// A trial for such a core shows a few outputs among hundreds of updates, which only the lazy encoding settles.
+func TestCoresOnRepeatedValuesBecomeMinimal(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		cfg := shape{"memory", simulate.CCv, 2000, 10, 30}.config(seed + 1)
+		cfg.Partitions, cfg.Fault = 3, simulate.Rollback
+		ctx, allowance := work.Allow(t.Context(), 3*time.Second) // of counted work
+		results, err := decide.Check(ctx, simulated(t, cfg), []criterion.Criterion{criterion.CCv}, decide.Options{})
+		allowance.Stop()
+		fixture.Must(t, err)
+		if r := results[0]; r.Evidence != proofs.ByRefutation || !r.Minimal {
+			t.Errorf("seed %d: got %s, with evidence %q and a core of %d; minimal: %t", cfg.Seed, r.Verdict, r.Evidence, len(r.Core), r.Minimal)
+		}
 	}
 }
 

@@ -46,10 +46,13 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		l, _ := levelOf(c.Definition())
 		return !l.byPaths || !l.exclusive
 	})
+	// Among single calls with repeated values, the choices of sources multiply and a guess does better. But where most
+	// outputs are hidden, as in a trial for a core, a guess has nothing to steer by and there are few choices.
+	fewChoices := p.HasTransactions() || sparse(p.History)
 	for _, c := range criteria {
 		d := c.Definition()
 		l, ok := levelOf(d)
-		offer := engine.Offer{Criterion: c, Method: "dependencies", Cost: engine.Repair, Refutes: true, StandsIn: p.HasTransactions()}
+		offer := engine.Offer{Criterion: c, Method: "dependencies", Cost: engine.Repair, Refutes: true, StandsIn: fewChoices}
 		add := func(taken Values) {
 			offer.Run = func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
 				return Decide(ctx, p.History, c, taken, p.Backend, p.Budget)
@@ -63,7 +66,7 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 			if l.exclusive { // the others leave no choice where values are distinct, and are for package saturate
 				add(distinct)
 			}
-			if offer.Cost, offer.StandsIn = engine.Search, false; p.HasTransactions() && p.Builtin.Family == builtin.Memory {
+			if offer.Cost, offer.StandsIn = engine.Search, !p.HasTransactions(); fewChoices && p.Builtin.Family == builtin.Memory {
 				add(repeated)
 			}
 		case l.split:
@@ -77,6 +80,17 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		}
 	}
 	return offers
+}
+
+// sparse reports whether at most one event in sixteen shows an output.
+func sparse(m *model.History) bool {
+	room := m.Len() / 16
+	return !slices.ContainsFunc(m.Events, func(e model.Event) bool {
+		if e.Shown {
+			room--
+		}
+		return room < 0
+	})
 }
 
 // Values says which histories an offer takes: those in which no object gets a value twice, or the others.
