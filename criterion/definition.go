@@ -73,8 +73,11 @@ func (c Criterion) Definition() *Definition {
 		return d.(*Definition)
 	}
 	source, text, own := strings.Cut(string(c), "\n")
+	if !own {
+		return nil
+	}
 	d, err := parseDefinition(source, text)
-	if !own || err != nil {
+	if err != nil {
 		return nil
 	}
 	d.name, d.fullName, d.text, d.entailed = c, "own criterion", d.Text(), new(sync.Map)
