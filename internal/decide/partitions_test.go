@@ -2,12 +2,14 @@ package decide_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/research/simulate"
@@ -86,6 +88,40 @@ func TestCoresOnRepeatedValuesBecomeMinimal(t *testing.T) {
 		if r := results[0]; r.Evidence != proofs.ByRefutation || !r.Minimal {
 			t.Errorf("seed %d: got %s, with evidence %q and a core of %d; minimal: %t", cfg.Seed, r.Verdict, r.Evidence, len(r.Core), r.Minimal)
 		}
+	}
+}
+
+// Replicas of cc give no stamps, and those of ccv keep no view, so against the other criterion a core has several outputs.
+func TestViolationsAsRecordedAreChecked(t *testing.T) {
+	for _, name := range []string{"memory", "window:2", "log"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			violations := 0
+			for i := range 4 {
+				cfg := shape{name, []simulate.Algorithm{simulate.CC, simulate.CCv}[i%2], 70, 1, 0}.config(uint64(i))
+				cfg.Hints, cfg.Partitions, cfg.PartitionLength = true, 0, 0
+				m := simulated(t, cfg)
+				for _, free := range []criterion.Criterion{criterion.CC, criterion.CCv} {
+					c, err := free.AsRecorded()
+					fixture.Must(t, err)
+					r, kept := check(t, m, decide.Options{}, c)[0], free == criterion.Criterion(cfg.Algorithm)
+					if r.Verdict == criterion.Violated {
+						violations++
+					}
+					if r.Verdict != criterion.Holds && (kept || !r.Confirmed) {
+						t.Errorf("seed %d, %s: got %s, with evidence %q", i, c, r.Verdict, r.Evidence)
+					}
+					for outputs := range slices.Chunk(m.Outputs(), 3) {
+						if r.Verdict == criterion.Holds && fixture.Checker(m).Core(t.Context(), c, finding.Positions(m, outputs)) == nil {
+							t.Errorf("seed %d: %s holds, and the checker refutes it by %v", i, c, m.Names(outputs))
+						}
+					}
+				}
+			}
+			if violations < 2 {
+				t.Errorf("only %d runs were violated", violations)
+			}
+		})
 	}
 }
 
