@@ -9,8 +9,7 @@ import (
 	"github.com/ccverify/ccverify/internal/fixture"
 )
 
-// floors lists the packages from the top down, as docs/architecture.md does. Each may import only
-// those of lower floors.
+// floors lists the packages from the top down. Each may import only those of lower floors.
 var floors = [][]string{
 	{"cmd/ccverify", "compat/porcupine", "record", "scripts/plot", "scripts/release"},
 	{"."},

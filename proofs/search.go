@@ -134,6 +134,9 @@ const newTransition = 8
 func (m *machine) transit(state, c int32) transition {
 	t, known := m.memo[[2]int32{state, m.inputs[c]}]
 	if !known && m.err == nil {
+		m.err = context.Cause(m.ctx) // one event may have a great many calls
+	}
+	if !known && m.err == nil {
 		if m.left > newTransition { // or it is the last few steps, or there is no limit
 			m.left -= newTransition
 		}

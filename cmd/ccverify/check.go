@@ -192,10 +192,8 @@ func (c *checker) file(file string) error {
 	if c.anomalies {
 		anomalies = c.listAnomalies(ctx, m, results, opts)
 	}
-	if ctx.Err() != nil { // one hard criterion must not cost the others their explanations
-		ctx, stop = context.WithTimeout(context.WithoutCancel(ctx), 400*time.Millisecond)
-		defer stop()
-	}
+	ctx, stop = withGrace(ctx)
+	defer stop()
 	if c.json {
 		return report.JSON(ctx, c.cmd.OutOrStdout(), file, m, results, anomalies)
 	}

@@ -104,7 +104,7 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 	}
 	drawing.Focus = cmp.Or(awaited...)
 	opts.Budget, opts.Progress = budget, progress.show
-	ctx, hurry := context.WithCancelCause(ctx)
+	deciding, hurry := context.WithCancelCause(ctx)
 	defer hurry(nil)
 	opts.Decided = func(r *decide.Result) {
 		awaited = slices.DeleteFunc(awaited, func(c criterion.Criterion) bool { return c == r.Criterion })
@@ -112,7 +112,7 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 			time.AfterFunc(courtesy, func() { hurry(errNotNamed) })
 		}
 	}
-	drawing.Results, err = decide.Check(ctx, drawing.History, criteria, opts)
+	drawing.Results, err = decide.Check(deciding, drawing.History, criteria, opts)
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,9 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 		}
 	}
 	progress.show("drawing")
-	return writePicture(cmd.Context(), d.out, drawing)
+	ctx, stop = withGrace(ctx)
+	defer stop()
+	return whole.Write(d.out, func(w io.Writer) error { return cmp.Or(drawing.Write(ctx, w, kind), context.Cause(cmd.Context())) })
 }
 
 func (d *drawer) checkOnly(kind report.Kind) error {

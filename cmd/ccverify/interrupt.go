@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 )
@@ -24,6 +25,14 @@ func untilInterrupted() context.Context {
 		interrupt(errInterrupted)
 	}()
 	return ctx
+}
+
+// withGrace returns a context that ends a moment after ctx, or a moment from now if that has ended.
+// One hard criterion must not cost the others their explanations.
+func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(400*time.Millisecond, cancel) })
+	return later, func() { stop(); cancel() }
 }
 
 // interruptible returns when ctx ends, even if work is waiting on a pipe.

@@ -132,6 +132,7 @@ func (d *decider) check(ctx context.Context, p engine.Problem, criteria []criter
 	defer cancel(nil)
 	reserve := d.Budget.Reserve(bytesPerEvent * int64(p.Len()))
 	defer reserve.Close()
+	d.remedies = sync.OnceValue(func() func(criterion.Criterion) []string { return remedies(p.History) })
 	book := &resultBook{criteria: criteria, results: make([]*Result, len(criteria)), decided: d.Decided, cancel: cancel}
 	var meanings []criterion.Criterion
 	for _, c := range criteria {
@@ -162,7 +163,7 @@ func (d *decider) check(ctx context.Context, p engine.Problem, criteria []criter
 		case <-time.After(grace):
 		}
 	}
-	return book.close(func(c criterion.Criterion) string { return explainUnknown(ctx, p.History, c, nil).Error() })
+	return book.close(func(c criterion.Criterion) string { return d.explainUnknown(ctx, c, nil).Error() })
 }
 
 // bytesPerEvent is what the history and the engines without accounts take, about. Setting it aside
@@ -179,6 +180,8 @@ type decider struct {
 	effort  effort
 	// trial is set while a part of the history is tried, whose core is taken as it comes.
 	trial bool
+	// remedies is nil in a trial, whose reasons nobody reads.
+	remedies func() func(criterion.Criterion) []string
 }
 
 func begin(m *model.History, opts Options) (*decider, engine.Problem) {

@@ -180,7 +180,7 @@ func (d *decider) race(ctx context.Context, p engine.Problem, wanted []criterion
 		}
 	}
 	for _, c := range b.open {
-		settled(c, outcome{of: c, err: explainUnknown(ctx, p.History, c, b.reasons[c])})
+		settled(c, outcome{of: c, err: d.explainUnknown(ctx, c, b.reasons[c])})
 	}
 }
 

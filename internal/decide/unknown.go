@@ -22,7 +22,7 @@ import (
 var unremarkable = []error{engine.ErrDeclined, context.Canceled, encode.ErrRelaxed, limit.ErrShare}
 
 // explainUnknown says why the tasks on a criterion gave no verdict, and what might help.
-func explainUnknown(ctx context.Context, m *model.History, c criterion.Criterion, reasons []error) error {
+func (d *decider) explainUnknown(ctx context.Context, c criterion.Criterion, reasons []error) error {
 	cause := context.Cause(ctx)
 	var parts []string
 	if cause != nil {
@@ -47,8 +47,8 @@ func explainUnknown(ctx context.Context, m *model.History, c criterion.Criterion
 	}
 	if memory {
 		parts = append(parts, "a larger --max-memory may help")
-	} else if errors.Is(cause, context.DeadlineExceeded) {
-		parts = append(parts, "what may help: "+spell.List(remedies(m, c), "or"))
+	} else if errors.Is(cause, context.DeadlineExceeded) && d.remedies != nil {
+		parts = append(parts, "what may help: "+spell.List(d.remedies()(c), "or"))
 	}
 	return errors.New(strings.Join(parts, "; "))
 }
@@ -58,24 +58,32 @@ func sameEngine(a, b string) bool {
 	return slices.Equal(strings.FieldsFunc(a, unicode.IsDigit), strings.FieldsFunc(b, unicode.IsDigit))
 }
 
-// remedies lists what would make this history easier, and nothing that it has already.
-func remedies(m *model.History, c criterion.Criterion) []string {
-	remedies := []string{"a longer --timeout", "a shorter run"}
-	d := c.Definition()
-	timed := d.Uses(criterion.RT)
-	if change := sources.Obstacle(m); change != "" && d.Known() && !d.OnlyForever() && (!timed || m.Builtin.K > 0) {
-		remedies = append(remedies, change)
+// remedies lists what would make this history easier, and nothing that it has already. It looks at the history only once, as time is up.
+func remedies(m *model.History) func(criterion.Criterion) []string {
+	change, most := sources.Obstacle(m), 0
+	_, interleaved := order.EstimateTimes(m)
+	unknown := len(m.Where(func(e *model.Event) bool { return e.Optional }))
+	if m.Times != nil {
+		most = mostAtOnce(m)
 	}
-	if _, interleaved := order.EstimateTimes(m); !interleaved && m.Lanes > 1 && !d.OnlyForever() {
-		remedies = append(remedies, "events listed in the order they ran")
+	return func(c criterion.Criterion) []string {
+		remedies := []string{"a longer --timeout", "a shorter run"}
+		d := c.Definition()
+		timed := d.Uses(criterion.RT)
+		if change != "" && d.Known() && !d.OnlyForever() && (!timed || m.Builtin.K > 0) {
+			remedies = append(remedies, change)
+		}
+		if !interleaved && m.Lanes > 1 && !d.OnlyForever() {
+			remedies = append(remedies, "events listed in the order they ran")
+		}
+		if unknown > 1 {
+			remedies = append(remedies, fmt.Sprintf("fewer than these %d updates of unknown outcome", unknown))
+		}
+		if timed && most > 2 {
+			remedies = append(remedies, fmt.Sprintf("fewer than %d calls at once on one key", most))
+		}
+		return remedies
 	}
-	if unknown := len(m.Where(func(e *model.Event) bool { return e.Optional })); unknown > 1 {
-		remedies = append(remedies, fmt.Sprintf("fewer than these %d updates of unknown outcome", unknown))
-	}
-	if most := mostAtOnce(m); timed && most > 2 {
-		remedies = append(remedies, fmt.Sprintf("fewer than %d calls at once on one key", most))
-	}
-	return remedies
 }
 
 // mostAtOnce returns how many completed calls on one object overlap at some time.

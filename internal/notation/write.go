@@ -4,9 +4,9 @@ package notation
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/builtin"
@@ -101,8 +101,11 @@ func Output(t adt.Type, v adt.Value) string {
 	return Value(v)
 }
 
-// bareWord leaves out ω, which after a word would mean that the event repeats forever.
-var bareWord = regexp.MustCompile(`^[^\PLω]([^\PLω]|\pN)*$`)
+// isBareWord leaves out ω, which after a word would mean that the event repeats forever.
+func isBareWord(text string) bool {
+	first, _ := utf8.DecodeRuneInString(text)
+	return unicode.IsLetter(first) && !strings.ContainsFunc(text, func(r rune) bool { return r == 'ω' || !unicode.IsLetter(r) && !unicode.IsNumber(r) })
+}
 
 // Value spells v: ⊥ for null, a tuple for a list, and a simple string without its quotes.
 func Value(v adt.Value) string {
@@ -112,7 +115,7 @@ func Value(v adt.Value) string {
 	if items, ok := v.Items(); ok {
 		return list("(", items, ")")
 	}
-	if text, ok := v.Text(); ok && bareWord.MatchString(text) && Word(text) == v {
+	if text, ok := v.Text(); ok && isBareWord(text) && Word(text) == v {
 		return text
 	}
 	if v.String() == "{}" {

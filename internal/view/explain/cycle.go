@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
@@ -123,13 +124,16 @@ func (t *teller) lacks(r, w id, since []anomaly.Edge) string {
 
 // bothUpdate names an object that the two ends of an edge both update.
 func (t *teller) bothUpdate(e anomaly.Edge) string {
+	first := map[adt.Value]id{}
+	for b := t.m.Last(e.To); b >= t.m.First(e.To); b-- {
+		if t.m.Events[b].Update {
+			first[t.m.Keys[t.m.Events[b].Key]] = b
+		}
+	}
 	for a := t.m.First(e.From); a <= t.m.Last(e.From); a++ {
-		for b := t.m.First(e.To); b <= t.m.Last(e.To); b++ {
-			x, y := &t.m.Events[a], &t.m.Events[b]
-			if x.Update && y.Update && t.m.Keys[x.Key] == t.m.Keys[y.Key] {
-				t.quoted[a], t.quoted[b] = true, true
-				return "Both update " + t.object(a)
-			}
+		if b, updated := first[t.m.Keys[t.m.Events[a].Key]]; updated && t.m.Events[a].Update {
+			t.quoted[a], t.quoted[b] = true, true
+			return "Both update " + t.object(a)
 		}
 	}
 	return ""

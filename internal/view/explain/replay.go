@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -24,7 +25,7 @@ type Replay struct {
 // Past the given amount of work it goes on only for the outputs that wanted marks.
 func Replays(ctx context.Context, m *model.History, w *proofs.Witness, steps, work int, wanted []bool) (map[model.ID]Replay, error) {
 	m = m.Within(ctx).OpenedWith(w.States)
-	r := replayer{m: m, w: w, steps: steps, work: work, wanted: wanted, replays: map[id]Replay{}, last: map[id][]id{}}
+	r := replayer{ctx: ctx, m: m, w: w, steps: steps, work: work, wanted: wanted, replays: map[id]Replay{}, last: map[id][]id{}}
 	r.sees = func(id, id) bool { return true }
 	switch d := w.Criterion.Definition(); {
 	case m.Choices:
@@ -60,8 +61,8 @@ func Replays(ctx context.Context, m *model.History, w *proofs.Witness, steps, wo
 			served = served[len(served)-1:]
 		}
 		r.along(word, order.Mark(m, finding.Calls(m, m.OnePerSource(served))))
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+		if r.err != nil {
+			break
 		}
 	}
 	return r.replays, r.err
@@ -101,6 +102,7 @@ func chosenReplays(m *model.History, w *proofs.Witness, steps int) (map[id]Repla
 }
 
 type replayer struct {
+	ctx         context.Context
 	m           *model.History
 	w           *proofs.Witness
 	steps, work int
@@ -116,7 +118,10 @@ func (r *replayer) along(word []id, served []bool) {
 	for _, e := range word {
 		ev := &r.m.Events[e]
 		if served[e] && ev.Shown && (r.work > 0 || r.wanted[e]) && r.err == nil {
-			r.replays[e], r.err = r.replay(e, applied[ev.Key])
+			replay, err := r.replay(e, applied[ev.Key])
+			if r.err = cmp.Or(err, context.Cause(r.ctx)); err == nil {
+				r.replays[e] = replay
+			}
 		}
 		if ev.Update {
 			applied[ev.Key] = append(applied[ev.Key], e)
@@ -149,7 +154,7 @@ func (r *replayer) replay(e id, applied []id) (Replay, error) {
 	replay := Replay{Earlier: hidden > 0, Events: append(word[hidden:], e), States: []adt.Value{r.m.Opened(q, e)}}
 	for i := hidden; i < len(word) && err == nil; i++ {
 		q, _, err = r.m.Step(q, word[i])
-		replay.States = append(replay.States, r.m.Opened(q, e))
+		replay.States, r.work = append(replay.States, r.m.Opened(q, e)), r.work-len(q.String())
 	}
 	return replay, err
 }

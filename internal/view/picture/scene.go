@@ -113,7 +113,7 @@ func SubjectOf(ctx context.Context, m *model.History, r *decide.Result) (of Subj
 	if r.Verdict == criterion.Violated {
 		of.Told = explain.Tell(ctx, m, r)
 	}
-	of.Sight, err = explain.SightOf(ctx, m, r, of.Told)
+	of.Sight, err = explain.SightOf(context.WithoutCancel(ctx), m, r, of.Told)
 	return of, err
 }
 

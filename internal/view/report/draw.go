@@ -85,7 +85,7 @@ func (d Drawing) subject(ctx context.Context, r *decide.Result) (picture.Subject
 	return subject, err
 }
 
-// Write draws the picture.
+// Write draws the picture. Once ctx has ended, it goes without further explanations and replays.
 func (d Drawing) Write(ctx context.Context, w io.Writer, kind Kind) error {
 	if kind == Page {
 		return d.writePage(ctx, w)

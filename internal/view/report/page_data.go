@@ -257,6 +257,9 @@ func (p *pageData) replays(ctx context.Context, w *proofs.Witness, wanted []mode
 	}
 	steps := max(min(100_000/int(m.Len()+1), picture.MostDrawn), 3)
 	replays, err := explain.Replays(ctx, m, w, steps, work, order.Mark(m, finding.Calls(m, wanted)))
+	if ctx.Err() != nil {
+		err = nil // the page has those that were ready
+	}
 	lists := map[proofs.Event][][]int32{}
 	for _, e := range slices.Sorted(maps.Keys(replays)) {
 		list := []int32{0}

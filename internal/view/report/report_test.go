@@ -2,6 +2,7 @@ package report_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -37,6 +38,17 @@ func save(t testing.TB, d report.Drawing, kind report.Kind) string {
 	path := filepath.Join(t.TempDir(), "picture"+string(kind))
 	fixture.Must(t, os.WriteFile(path, b.Bytes(), 0o600))
 	return path
+}
+
+func TestAPageIsDrawnAfterTheLimit(t *testing.T) {
+	d := drawing(t, fixture.Parse(t, "adt: memory\np: [r_x/0 w_y(1)]\nq: [r_y/0 w_x(1)]"), criterion.Ser, criterion.SI)
+	ended, end := context.WithCancel(t.Context())
+	end()
+	var page strings.Builder
+	fixture.Must(t, d.Write(ended, &page, report.Page))
+	if !strings.Contains(page.String(), "picture1-") {
+		t.Error("the second criterion has no picture")
+	}
 }
 
 // markup means something in each of the formats, and to a terminal.

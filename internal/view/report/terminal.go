@@ -71,7 +71,7 @@ func (t *Terminal) paint(s style, text string) string {
 // Heading writes what a file holds and, if that is small, draws it.
 func (t *Terminal) Heading(m *model.History) {
 	t.print(t.paint(bold, cmp.Or(m.Source.File, "history")) + ": " + spell.Plain(summary(m)))
-	if n := m.Source.Len(); n > 0 && n <= smallHistory {
+	if n := m.Source.Len(); n > 0 && n <= smallHistory && m.Len() <= smallHistory*smallHistory {
 		t.indented("  ", diagram(m))
 		t.print("")
 	}

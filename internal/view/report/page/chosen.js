@@ -43,7 +43,7 @@ function hint(steps) {
   if (!view.zones) return "This event did not happen, or says nothing.";
   if (result().core.length) return "No linearization explains the core. The zones follow only what is forced: by the criterion, and by the values that were read.";
   if (!result().holds) return "There is no witness. The zones follow only what is forced: by the criterion, and by the values that were read.";
-  if (!Object.keys(sight().replays).length) return "This witness gives no output a sequence of updates to step through.";
+  if (!Object.keys(sight().replays).length) return "There is no sequence of updates to step through: this witness gives none, or a limit was reached first.";
   return steps.length ? "" : "The page has no linearization for this event. In a long history, draw --event adds one for an output.";
 }
 
