@@ -160,6 +160,9 @@ func (f *Formula) Named(name func() string) Lit {
 // Add adds the clause that one of the literals is true.
 func (f *Formula) Add(lits ...Lit) {
 	start := len(f.clauses)
+	if start > copiedLits && start+len(lits)+2 > cap(f.clauses) {
+		f.grow(start/4 + len(lits))
+	}
 	for _, l := range lits {
 		if l == True {
 			f.clauses = f.clauses[:start]
@@ -173,6 +176,18 @@ func (f *Formula) Add(lits ...Lit) {
 	}
 	f.clauses, f.count = append(f.clauses, 0), f.count+1
 	f.Charge(bytesPerClause + bytesPerLit*(len(f.clauses)-start))
+}
+
+// copiedLits is the most that one step copies. Nothing can interrupt a copy, and a collection that waits for it holds up the timers too.
+const copiedLits = 1 << 20
+
+func (f *Formula) grow(more int) {
+	larger := make([]Lit, 0, len(f.clauses)+more)
+	for piece := range slices.Chunk(f.clauses, copiedLits) {
+		f.Abort(context.Cause(f.ctx))
+		larger = append(larger, piece...)
+	}
+	f.clauses = larger
 }
 
 // Implies adds a → b.

@@ -110,3 +110,25 @@ func TestSolvingStopsWithItsContext(t *testing.T) {
 		}
 	})
 }
+
+func TestALargeFormulaKeepsItsClausesAndStopsInGrowing(t *testing.T) {
+	const clauses = 1 << 20
+	f, count := solver.NewFormula(nil), 0
+	fixture.Must(t, f.Build(t.Context(), func() {
+		for v := f.Var(); count < clauses; count++ {
+			f.Add(v)
+		}
+	}))
+	for range f.Clauses() {
+		count--
+	}
+	if count != -1 { // the clause of True
+		t.Errorf("%d clauses are lost", count+1)
+	}
+	ctx, stop := context.WithCancel(t.Context())
+	stop()
+	err := f.Build(ctx, func() { f.Add(slices.Repeat([]solver.Lit{2}, 4*clauses)...) })
+	if _, size := f.Size(); err == nil || size != clauses+1 {
+		t.Errorf("got %v with %d clauses", err, size)
+	}
+}
