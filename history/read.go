@@ -46,7 +46,7 @@ var ErrCut = format.ErrCut
 // Faults in the file are of type *Error.
 func ReadFile(ctx context.Context, path string, opts Options) (*History, error) {
 	if logs := binary.CobraLogs(path); strings.EqualFold(opts.Format, "cobra") || opts.Format == "" && binary.AreCobraLogs(logs) {
-		return read(path, opts, func(rd *format.Reader) error { return binary.ReadCobra(ctx, rd, logs) })
+		return read(ctx, path, opts, func(rd *format.Reader) error { return binary.ReadCobra(ctx, rd, logs) })
 	}
 	file, err := historyIn(path)
 	if err != nil {
@@ -88,12 +88,12 @@ func withoutPath(err error) error {
 // Read reads a history in any format, compressed with gzip or not, as a stream.
 // The name is for messages, and for finding a script that the trace names.
 func Read(ctx context.Context, name string, r io.Reader, opts Options) (*History, error) {
-	return read(name, opts, func(rd *format.Reader) error { return readStream(ctx, rd, r) })
+	return read(ctx, name, opts, func(rd *format.Reader) error { return readStream(ctx, rd, r) })
 }
 
-func read(name string, opts Options, fill func(*format.Reader) error) (*History, error) {
+func read(ctx context.Context, name string, opts Options, fill func(*format.Reader) error) (*History, error) {
 	h := &History{File: name}
-	rd := &format.Reader{File: name, Options: format.Options(opts), SetTxn: h.packTxn}
+	rd := &format.Reader{Ctx: ctx, File: name, Options: format.Options(opts), SetTxn: h.packTxn}
 	rd.Store = func(e *format.Event) error {
 		if n := len(h.records); n == cap(h.records) && n > 10_000 {
 			more := rd.RoomAfter(n)

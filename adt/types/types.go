@@ -2,8 +2,9 @@
 package types
 
 import (
+	"context"
+
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/script"
 )
 
@@ -11,12 +12,5 @@ import (
 // stack, counter, set, log, or the path of a Starlark file that ends in .star. A nil init keeps the
 // default initial value.
 func Named(name string, init *adt.Value) (adt.Type, error) {
-	if script.Is(name) {
-		return script.Load(name, "", init)
-	}
-	t, err := builtin.Named(name, init)
-	if err != nil {
-		return nil, err
-	}
-	return t, nil
+	return script.Named(context.Background(), name, "", init)
 }

@@ -56,16 +56,18 @@ printed, with exit 3.`,
 }
 
 func (c *charter) run(files []string) error {
+	ctx, _, stop := c.engine.start(c.cmd.Context())
+	defer stop()
 	get := c.search
 	if c.merge {
 		get = c.combine
 	}
-	a, err := get(files)
+	a, err := get(ctx, files)
 	if err != nil && (a == nil || !isLimit(err)) {
 		return err
 	}
 	if !c.merge {
-		c.warnOfCaveat(a.Criteria)
+		c.warnOfCaveat(ctx, a.Criteria)
 	}
 	// The table comes first, so that a long search is not lost to a picture that cannot be written.
 	err = cmp.Or(c.print(a), c.draw(a))
@@ -75,7 +77,7 @@ func (c *charter) run(files []string) error {
 	return err
 }
 
-func (c *charter) search(files []string) (*atlas.Atlas, error) {
+func (c *charter) search(ctx context.Context, files []string) (*atlas.Atlas, error) {
 	switch {
 	case len(files) > 0:
 		return nil, fmt.Errorf("atlas takes files such as %q only with --merge; give criteria with -c", files[0])
@@ -83,15 +85,13 @@ func (c *charter) search(files []string) (*atlas.Atlas, error) {
 		return nil, errors.New("atlas needs --adt; see ccverify atlas --help")
 	}
 	selection, err := decide.ParseSelection(c.criteria)
-	err = cmp.Or(err, c.parse())
+	err = cmp.Or(err, c.parse(ctx))
 	if err != nil {
 		return nil, err
 	}
 	if c.out != "" && c.bounds.Shards > 1 {
 		return nil, errors.New("a shard alone cannot be drawn; save each with --json, and give -o to atlas --merge")
 	}
-	ctx, stop := c.limited()
-	defer stop()
 	progress := startProgress(c.cmd, "searching")
 	defer progress.stop()
 	return atlas.Chart(ctx, atlas.Request{Bounds: c.bounds, Selection: selection, Verifier: c.verifier, Progress: func(p synth.Progress) {
@@ -99,7 +99,7 @@ func (c *charter) search(files []string) (*atlas.Atlas, error) {
 	}})
 }
 
-func (c *charter) combine(files []string) (*atlas.Atlas, error) {
+func (c *charter) combine(ctx context.Context, files []string) (*atlas.Atlas, error) {
 	options, err := c.engine.options()
 	c.cmd.Flags().Visit(func(f *pflag.Flag) {
 		if !slices.Contains([]string{"merge", "json", "out", "engine", "sat"}, f.Name) {
@@ -113,7 +113,7 @@ func (c *charter) combine(files []string) (*atlas.Atlas, error) {
 	if err != nil {
 		return nil, err
 	}
-	return atlas.Merge(c.cmd.Context(), files, options)
+	return atlas.Merge(ctx, files, options)
 }
 
 func (c *charter) print(a *atlas.Atlas) error {

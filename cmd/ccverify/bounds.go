@@ -1,21 +1,18 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"math"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/adt/types"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/research/synth"
+	"github.com/ccverify/ccverify/internal/script"
 )
 
 // searchFlags are those that separate and atlas share.
@@ -26,8 +23,6 @@ type searchFlags struct {
 	init            *adt.Value
 	engine          engineFlags
 	verifier        decide.Options
-	timeout         duration
-	memory          size
 	json            bool
 }
 
@@ -54,12 +49,12 @@ func (s *searchFlags) registerCalls() {
 	flags.StringVar(&s.shard, "shard", "1/1", "search only part `I/N`, for I from 1 to N")
 	choiceFlag(s.cmd, &s.engine.engine, "engine", "auto", "the `NAME` of the engine that checks each find", "auto", "sat", "exhaustive")
 	solverFlag(s.cmd, &s.engine.sat)
-	flags.Var(&s.timeout, "timeout", "how long to search (default: until done)")
+	flags.Var(&s.engine.timeout, "timeout", "how long to search (default: until done)")
 	flags.Lookup("timeout").DefValue = ""
 	flags.BoolVar(&s.json, "json", false, "print one line of JSON")
 }
 
-func (s *searchFlags) parse() (err error) {
+func (s *searchFlags) parse(ctx context.Context) (err error) {
 	if err := checkPicture(s.out); err != nil {
 		return err
 	}
@@ -77,23 +72,18 @@ func (s *searchFlags) parse() (err error) {
 	s.bounds.Shard, s.bounds.Shards = part-1, parts
 	s.verifier, err = s.engine.options()
 	if err == nil {
-		s.bounds.Type, err = types.Named(s.adt, s.init)
+		s.bounds.Type, err = script.Named(ctx, s.adt, "", s.init)
 	}
 	return err
 }
 
 // warnOfCaveat gives the warning that check would give of the type under these criteria, if any.
-func (s *searchFlags) warnOfCaveat(criteria []criterion.Criterion) {
+func (s *searchFlags) warnOfCaveat(ctx context.Context, criteria []criterion.Criterion) {
 	empty, err := history.New(s.bounds.Type)
 	if err != nil {
 		return // the search says what is wrong with the type
 	}
-	for _, caveat := range decide.Caveats(s.cmd.Context(), model.Compile(empty), criteria) {
+	for _, caveat := range decide.Caveats(ctx, model.Compile(empty), criteria) {
 		complain(s.cmd, "warning: "+caveat)
 	}
-}
-
-// limited returns the context of the search, which ends on Ctrl-C, or at a limit if there is one.
-func (s *searchFlags) limited() (context.Context, context.CancelFunc) {
-	return decide.Limits(s.cmd.Context(), cmp.Or(time.Duration(s.timeout), math.MaxInt64/2), cmp.Or(int64(s.memory), math.MaxInt64))
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/spell"
 	"github.com/ccverify/ccverify/internal/view/report"
@@ -192,7 +193,7 @@ func (c *checker) file(file string) error {
 	if c.anomalies {
 		anomalies = c.listAnomalies(ctx, m, results, opts)
 	}
-	ctx, stop = withGrace(ctx)
+	ctx, stop = limit.Overtime(ctx) // one hard criterion must not cost the others their explanations
 	defer stop()
 	if c.json {
 		return report.JSON(ctx, c.cmd.OutOrStdout(), file, m, results, anomalies)

@@ -14,6 +14,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/finding"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/view/report"
 	"github.com/ccverify/ccverify/internal/view/timeline"
@@ -122,7 +123,7 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 		}
 	}
 	progress.show("drawing")
-	ctx, stop = withGrace(ctx)
+	ctx, stop = limit.Overtime(ctx)
 	defer stop()
 	return whole.Write(d.out, func(w io.Writer) error { return cmp.Or(drawing.Write(ctx, w, kind), context.Cause(cmd.Context())) })
 }

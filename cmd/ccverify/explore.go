@@ -63,12 +63,11 @@ Exit 0 if every history meets every criterion, 1 if one does not, and 3 if the s
 	flags.Uint64Var(&r.Seed, "seed", 1, "the seed of the random schedules")
 	flags.StringVarP(&x.out, "out", "o", "", "draw the replicas and messages of a violation in `FILE`: .svg, .tex, .dot or .html")
 	flags.StringVar(&x.trace, "trace", "", "save the history of a violation in `FILE`")
-	x.memory = size(limit.DefaultMemory())
-	flags.Var(&x.memory, "max-memory", "the most memory to take, such as 500MiB")
+	x.engine.registerMemory(x.cmd)
 	return x.cmd
 }
 
-func (x *explorer) prepare(path string) (err error) {
+func (x *explorer) prepare(ctx context.Context, path string) (err error) {
 	r := &x.request
 	if x.adt == "" {
 		return errors.New("explore needs --adt, the type that the script claims to implement; see ccverify explore --help")
@@ -76,7 +75,7 @@ func (x *explorer) prepare(path string) (err error) {
 		return errors.New("--random must be at least 1")
 	}
 	selection, err := decide.ParseSelection(x.criteria)
-	if err := cmp.Or(err, x.parse(), notOver(x.trace, path)); err != nil {
+	if err := cmp.Or(err, x.parse(ctx), notOver(x.trace, path)); err != nil {
 		return err
 	}
 	if r.Random > 0 {
@@ -85,26 +84,26 @@ func (x *explorer) prepare(path string) (err error) {
 	r.Calls, r.Shard, r.Shards, r.Verifier, r.Network = x.bounds, x.bounds.Shard, x.bounds.Shards, x.verifier, explore.Network(strings.ToLower(x.network))
 	switch r.Criteria = selection.Named; {
 	case selection.All:
-		r.Criteria = append(r.Criteria, explore.Applicable(x.cmd.Context(), *r, criterion.All())...)
+		r.Criteria = append(r.Criteria, explore.Applicable(ctx, *r, criterion.All())...)
 	case r.Criteria == nil:
 		r.Criteria = []criterion.Criterion{criterion.CCv}
 	}
 	slices.SortFunc(r.Criteria, criterion.Compare)
 	r.Criteria = slices.Compact(r.Criteria)
-	x.warnOfCaveat(r.Criteria)
-	r.Script, err = script.LoadReplica(path, nil)
+	x.warnOfCaveat(ctx, r.Criteria)
+	r.Script, err = script.LoadReplica(ctx, path, nil)
 	return err
 }
 
 func (x *explorer) run(path string) error {
-	if err := x.prepare(path); err != nil {
+	ctx, _, stop := x.engine.start(x.cmd.Context())
+	defer stop()
+	if err := x.prepare(ctx, path); err != nil {
 		return err
 	}
-	ctx, stop := x.limited()
-	defer stop()
 	progress := startProgress(x.cmd, "exploring")
 	x.request.Progress = progress.show
-	result, err := explore.Explore(ctx, x.request)
+	result, err := limit.Patiently(ctx, func() (*explore.Result, error) { return explore.Explore(ctx, x.request) })
 	progress.stop()
 	if failure, failed := errors.AsType[*explore.Failure](err); failed {
 		return fmt.Errorf("%w\nin the last step of this schedule:\n%s", err, strings.Join(report.Schedule(failure.Run), "\n"))
@@ -114,7 +113,9 @@ func (x *explorer) run(path string) error {
 	if v := result.Violation; v != nil {
 		v.Source.File = path
 	}
-	ctx, answer := context.WithoutCancel(ctx), report.Explored{Request: &x.request, Result: result}
+	ctx, stop = limit.Overtime(ctx)
+	defer stop()
+	answer := report.Explored{Request: &x.request, Result: result}
 	if x.json {
 		err = answer.WriteJSON(x.cmd.OutOrStdout())
 	} else {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/limit"
 )
 
 // inputFlags say how to read a history.
@@ -65,7 +66,7 @@ func (in *inputFlags) arguments(names ...string) cobra.PositionalArgs {
 
 // read reads the named file, or standard input for "-", and prints its warnings.
 func (in *inputFlags) read(ctx context.Context, cmd *cobra.Command, file string) (*history.History, error) {
-	h, err := interruptible(ctx, func() (h *history.History, err error) {
+	h, err := limit.Interruptible(ctx, func() (h *history.History, err error) {
 		switch {
 		case file == inlineName && in.inline != nil:
 			opts, text := in.Options, strings.Join(in.inline, "\n")+"\n"

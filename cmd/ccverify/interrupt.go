@@ -7,9 +7,10 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ccverify/ccverify/internal/limit"
 )
 
 var errInterrupted = errors.New("interrupted")
@@ -27,35 +28,8 @@ func untilInterrupted() context.Context {
 	return ctx
 }
 
-// withGrace returns a context that ends a moment after ctx, or a moment from now if that has ended.
-// One hard criterion must not cost the others their explanations.
-func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
-	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { time.AfterFunc(400*time.Millisecond, cancel) })
-	return later, func() { stop(); cancel() }
-}
-
-// interruptible returns when ctx ends, even if work is waiting on a pipe.
-func interruptible[T any](ctx context.Context, work func() (T, error)) (T, error) {
-	type result struct {
-		value T
-		err   error
-	}
-	done := make(chan result, 1)
-	go func() {
-		value, err := work()
-		done <- result{value, err}
-	}()
-	select {
-	case r := <-done:
-		return r.value, r.err
-	case <-ctx.Done():
-		return *new(T), context.Cause(ctx)
-	}
-}
-
 // printLong writes to standard output, and gives way to Ctrl-C however much is left.
 func printLong(cmd *cobra.Command, write func(io.Writer) error) error {
-	_, err := interruptible(cmd.Context(), func() (struct{}, error) { return struct{}{}, write(cmd.OutOrStdout()) })
+	_, err := limit.Interruptible(cmd.Context(), func() (struct{}, error) { return struct{}{}, write(cmd.OutOrStdout()) })
 	return err
 }

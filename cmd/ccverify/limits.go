@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
 	"runtime/debug"
 	"runtime/metrics"
 	"time"
@@ -15,20 +17,28 @@ import (
 	"github.com/ccverify/ccverify/internal/model"
 )
 
-// limitFlags bound the work on one file.
+// limitFlags bound the work on one file, or a search. A limit of zero is none.
 type limitFlags struct {
 	timeout duration
 	memory  size
 }
 
 func (l *limitFlags) register(cmd *cobra.Command) {
-	l.timeout, l.memory = duration(decide.DefaultTimeout), size(limit.DefaultMemory())
+	l.timeout = duration(decide.DefaultTimeout)
 	cmd.Flags().Var(&l.timeout, "timeout", "how long to work on each file, such as 90s or 5m")
+	l.registerMemory(cmd)
+}
+
+func (l *limitFlags) registerMemory(cmd *cobra.Command) {
+	l.memory = size(limit.DefaultMemory())
 	cmd.Flags().Var(&l.memory, "max-memory", "the most resident memory to take, such as 500MiB")
 }
 
 func (l *limitFlags) start(ctx context.Context) (context.Context, *limit.Budget, context.CancelFunc) {
-	ctx, stop := decide.Limits(ctx, time.Duration(l.timeout), int64(l.memory))
+	ctx, stop := decide.Limits(ctx, cmp.Or(time.Duration(l.timeout), math.MaxInt64/2), cmp.Or(int64(l.memory), math.MaxInt64))
+	if l.memory == 0 {
+		return ctx, nil, stop
+	}
 	ctx, resident := limit.WatchResident(ctx, int64(l.memory))
 	return ctx, limit.NewBudget(int64(l.memory)), func() { resident.Stop(); stop() }
 }

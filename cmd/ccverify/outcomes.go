@@ -11,6 +11,7 @@ import (
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/research/outcomes"
 	"github.com/ccverify/ccverify/internal/script"
@@ -79,22 +80,25 @@ func (f *filler) run(file string) error {
 		return !answer.Choices && answer.Unbounded(c) != nil && !slices.Contains(selection.Named, c)
 	})
 	warn(f.cmd, file, decide.Caveats(ctx, answer.History, criteria))
-	var forbids func([]adt.Value) (bool, error)
+	var forbids func(context.Context, []adt.Value) (bool, error)
 	if f.cmd.Flags().Changed("forbid") {
-		if forbids, err = script.Predicate("--forbid", f.forbid, answer.Names, answer.Builtin.Unordered); err != nil {
+		if forbids, err = script.Predicate(ctx, "--forbid", f.forbid, answer.Names, answer.Builtin.Unordered); err != nil {
 			return err
 		}
 	}
 	progress := startProgress(f.cmd, "listing the outcomes")
 	opts.Budget, opts.Progress = budget, progress.show
 	answer.Lists, err = answer.Find(ctx, criteria, opts)
-	if progress.stop(); err == nil && forbids != nil {
-		answer.Invariant, err = answer.Hold(answer.Lists, forbids)
+	progress.stop()
+	ctx, stop = limit.Overtime(ctx)
+	defer stop()
+	if err == nil && forbids != nil {
+		answer.Invariant, err = answer.Hold(ctx, answer.Lists, forbids)
 	}
 	if err != nil {
 		return err
 	}
-	return f.report(model.Compile(h), answer, opts)
+	return f.report(ctx, model.Compile(h), answer, opts)
 }
 
 func (f *filler) checkOut(file string) error {
@@ -104,7 +108,7 @@ func (f *filler) checkOut(file string) error {
 	return cmp.Or(checkPicture(f.out), notOver(f.out, file))
 }
 
-func (f *filler) report(asked *model.History, answer report.Outcomes, opts decide.Options) (err error) {
+func (f *filler) report(ctx context.Context, asked *model.History, answer report.Outcomes, opts decide.Options) (err error) {
 	terminal := newTerminal(f.cmd)
 	if f.json {
 		err = answer.WriteJSON(f.cmd.OutOrStdout())
@@ -116,8 +120,11 @@ func (f *filler) report(asked *model.History, answer report.Outcomes, opts decid
 	case err != nil:
 		return err
 	case answer.Invariant != nil && answer.Broken != "":
-		ctx := context.WithoutCancel(f.cmd.Context()) // it has been decided once already
 		m, r, err := answer.Decide(ctx, answer.Example, answer.Broken, opts)
+		if err != nil && ctx.Err() != nil { // the outcome has had its witness checked all the same
+			complain(f.cmd, "the run that breaks the invariant is not shown: "+context.Cause(ctx).Error())
+			return exitViolated
+		}
 		if err == nil && !f.json {
 			terminal.Run(m, r)
 		}

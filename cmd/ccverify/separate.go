@@ -58,8 +58,10 @@ func (s *separator) run() (err error) {
 	if s.adt == "" || len(s.violates) == 0 {
 		return errors.New("separate needs --adt and --violates; see ccverify separate --help")
 	}
+	ctx, _, stop := s.engine.start(s.cmd.Context())
+	defer stop()
 	s.goal, err = synth.ParseGoal(s.satisfies, s.violates)
-	err = cmp.Or(err, s.parse())
+	err = cmp.Or(err, s.parse(ctx))
 	if err != nil {
 		return err
 	}
@@ -67,9 +69,7 @@ func (s *separator) run() (err error) {
 	if hopeless && strong != weak {
 		complain(s.cmd, fmt.Sprintf("warning: %s implies %s, so the search can only confirm that there is no such history", strong, weak))
 	}
-	s.warnOfCaveat(slices.Concat(s.goal.Satisfies, s.goal.Violates))
-	ctx, stop := s.limited()
-	defer stop()
+	s.warnOfCaveat(ctx, slices.Concat(s.goal.Satisfies, s.goal.Violates))
 	progress := startProgress(s.cmd, "searching")
 	defer progress.stop()
 	result, stopped := synth.Find(ctx, synth.Query{Bounds: s.bounds, All: s.all, Progress: func(p synth.Progress) {

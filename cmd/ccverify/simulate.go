@@ -6,8 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccverify/ccverify/adt/types"
+	"github.com/ccverify/ccverify/history"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/research/simulate"
+	"github.com/ccverify/ccverify/internal/script"
 )
 
 func simulateCommand() *cobra.Command {
@@ -50,11 +52,11 @@ the paper prints it.`,
 		if !cfg.FIFO && !strings.EqualFold(broadcast, "causal") {
 			return fmt.Errorf("unknown broadcast %q: expected causal or fifo", broadcast)
 		}
-		cfg.Type, err = types.Named(adt, nil)
+		cfg.Type, err = script.Named(cmd.Context(), adt, "", nil)
 		if err != nil {
 			return err
 		}
-		h, err := simulate.Run(cmd.Context(), cfg)
+		h, err := limit.Interruptible(cmd.Context(), func() (*history.History, error) { return simulate.Run(cmd.Context(), cfg) })
 		if err != nil {
 			return err
 		}

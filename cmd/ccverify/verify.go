@@ -45,7 +45,7 @@ Exit 0 if nothing is rejected, 1 if anything is, and 3 if a limit was reached fi
 		}
 		ctx, budget, stop := engine.start(cmd.Context())
 		defer stop()
-		saved, err := interruptible(ctx, func() (*proofs.Certificate, error) { return readCertificate(ctx, args[1]) })
+		saved, err := limit.Interruptible(ctx, func() (*proofs.Certificate, error) { return readCertificate(ctx, args[1]) })
 		if err != nil {
 			return err
 		}

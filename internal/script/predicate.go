@@ -16,7 +16,7 @@ import (
 //
 // Values are compared as outputs are, so that one may be spelled as it is printed: a tuple is a list, and a set fits
 // a list of its elements in any order. If unordered is set, a value that is a list is taken for a set.
-func Predicate(label, expression string, names []string, unordered bool) (func([]adt.Value) (bool, error), error) {
+func Predicate(ctx context.Context, label, expression string, names []string, unordered bool) (func(context.Context, []adt.Value) (bool, error), error) {
 	body, err := dialect.ParseExpr(label, strings.TrimSpace(expression), 0)
 	if err != nil {
 		return nil, fmt.Errorf("%w; it is Starlark, in which ⊥ is None and {1,2} is set([1,2])", err)
@@ -33,20 +33,20 @@ func Predicate(label, expression string, names []string, unordered bool) (func([
 	for _, name := range names {
 		def.Params = append(def.Params, &syntax.Ident{NamePos: at, Name: name})
 	}
-	globals, err := run(&syntax.File{Path: label, Stmts: []syntax.Stmt{def}, Options: dialect})
+	globals, err := run(ctx, &syntax.File{Path: label, Stmts: []syntax.Stmt{def}, Options: dialect})
 	if err != nil {
 		return nil, fmt.Errorf("%w; the blanks are called %s", err, strings.Join(names, ", "))
 	}
-	return func(values []adt.Value) (bool, error) {
+	return func(ctx context.Context, values []adt.Value) (bool, error) {
 		args, err := appendStarlark(slices.Clip(given), values)
 		for i := len(given); i < len(args) && unordered; i++ {
-			if set, err := invoke(context.Background(), starlark.Universe["set"], args[i:i+1], nil); err == nil && args[i].Type() == "list" {
+			if set, err := invoke(ctx, starlark.Universe["set"], args[i:i+1], nil); err == nil && args[i].Type() == "list" {
 				args[i] = set
 			}
 		}
 		var result starlark.Value
 		if err == nil {
-			result, err = invoke(context.Background(), globals[def.Name.Name], args, nil)
+			result, err = invoke(ctx, globals[def.Name.Name], args, nil)
 		}
 		if err != nil {
 			return false, fmt.Errorf("%w, for the outcome %s", located(err), adt.List(values...))

@@ -22,8 +22,8 @@ type Reaction struct {
 }
 
 // LoadReplica reads the named script, unless its text is given.
-func LoadReplica(path string, text []byte) (*Replica, error) {
-	_, globals, err := execute(path, text)
+func LoadReplica(ctx context.Context, path string, text []byte) (*Replica, error) {
+	_, globals, err := execute(ctx, path, text)
 	if err != nil {
 		return nil, err
 	}

@@ -101,7 +101,7 @@ func (s *sandbox) watch(thread *starlark.Thread) {
 }
 
 // execute reads a script, unless its text is given, and runs its top level.
-func execute(path string, text []byte) (*syntax.File, starlark.StringDict, error) {
+func execute(ctx context.Context, path string, text []byte) (*syntax.File, starlark.StringDict, error) {
 	if text == nil {
 		if info, err := os.Stat(path); err == nil && (!info.Mode().IsRegular() || info.Size() > maxScript) {
 			return nil, nil, fmt.Errorf("%s: a script must be a regular file of at most 1MiB", path)
@@ -115,19 +115,21 @@ func execute(path string, text []byte) (*syntax.File, starlark.StringDict, error
 	if err != nil {
 		return nil, nil, err
 	}
-	globals, err := run(file)
+	globals, err := run(ctx, file)
 	return file, globals, err
 }
 
-func run(file *syntax.File) (starlark.StringDict, error) {
+func run(ctx context.Context, file *syntax.File) (starlark.StringDict, error) {
 	guardProducts(file)
 	program, err := starlark.FileProgram(file, predeclared.Has)
 	if err != nil {
 		return nil, err
 	}
-	globals, err := program.Init(newSandbox().start(context.Background()), predeclared)
-	globals.Freeze()
-	return globals, located(err)
+	return limit.Interruptible(ctx, func() (starlark.StringDict, error) {
+		globals, err := program.Init(newSandbox().start(ctx), predeclared)
+		globals.Freeze()
+		return globals, located(err)
+	})
 }
 
 // invoke calls a function of a script within the limits.

@@ -19,6 +19,7 @@ import (
 	"go.starlark.net/syntax"
 
 	"github.com/ccverify/ccverify/adt"
+	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/spell"
 )
 
@@ -54,14 +55,25 @@ type function struct {
 
 const maxScript = 1 << 20
 
-// Load reads the script with the given name, relative to dir. If init is not nil, it takes the
-// place of the script's own.
-func Load(name, dir string, init *adt.Value) (adt.Type, error) {
+// Named returns a built-in type, or reads the script of that name, relative to dir. If init is not
+// nil, it takes the place of the type's own. Only the script's top level ends with ctx.
+func Named(ctx context.Context, name, dir string, init *adt.Value) (adt.Type, error) {
+	if Is(name) {
+		return load(ctx, name, dir, init)
+	}
+	t, err := builtin.Named(name, init)
+	if err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+func load(ctx context.Context, name, dir string, init *adt.Value) (adt.Type, error) {
 	path := name
 	if !filepath.IsAbs(name) {
 		path = filepath.Join(dir, name)
 	}
-	file, globals, err := execute(path, nil)
+	file, globals, err := execute(ctx, path, nil)
 	if err != nil {
 		return nil, err
 	}

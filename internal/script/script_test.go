@@ -2,11 +2,14 @@ package script_test
 
 import (
 	"bytes"
+	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
@@ -80,7 +83,7 @@ func load(t *testing.T, text string) (adt.Type, error) {
 	dir := t.TempDir()
 	fixture.Must(t, os.WriteFile(filepath.Join(dir, "t.star"), []byte(text), 0o600))
 	t.Chdir(dir)
-	return script.Load("t.star", "", nil)
+	return script.Named(t.Context(), "t.star", "", nil)
 }
 
 func TestFaultsNameTheLine(t *testing.T) {
@@ -125,5 +128,17 @@ func TestValuesCrossUnchanged(t *testing.T) {
 	_, out, err := second.Step(q, adt.Input{Op: "swap", Args: []adt.Value{{}}})
 	if want := "[" + v.String() + `,{"1":[2.5]}]`; out.String() != want || err != nil {
 		t.Errorf("got %s, %v; want %s", out, err, want)
+	}
+}
+
+func TestReadingEndsInASlowTopLevel(t *testing.T) {
+	t.Chdir(t.TempDir())
+	fixture.Must(t, os.WriteFile("t.star", []byte("[sorted(range(300000))[0] for i in range(99999)]"), 0o600))
+	for text, named := range map[string]string{"adt: t.star\np: op/0\n": "", "p: op/0\n": "t.star"} {
+		ctx, stop := context.WithTimeout(t.Context(), 100*time.Millisecond)
+		_, err := history.Read(ctx, "run.txt", strings.NewReader(text), history.Options{ADT: named})
+		if stop(); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("%q: got %v", text, err)
+		}
 	}
 }

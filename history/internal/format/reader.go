@@ -3,6 +3,7 @@ package format
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -10,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/adt/types"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history/internal/source"
 	"github.com/ccverify/ccverify/internal/limit"
@@ -30,6 +30,7 @@ type Options struct {
 
 // Reader is a file that is being read, with all that it has said so far.
 type Reader struct {
+	Ctx     context.Context
 	File    string
 	Options Options
 	Text    *source.Text
@@ -88,12 +89,10 @@ func (rd *Reader) Type() (_ adt.Type, err error) {
 	case rd.Options.Type != nil:
 		rd.typ = rd.Options.Type
 	case rd.Options.ADT != "":
-		rd.typ, err = types.Named(rd.Options.ADT, init)
+		rd.typ, err = script.Named(rd.Ctx, rd.Options.ADT, "", init)
 		line = 0
-	case script.Is(rd.TypeName):
-		rd.typ, err = script.Load(rd.TypeName, filepath.Dir(rd.File), init)
 	case rd.TypeName != "":
-		rd.typ, err = types.Named(rd.TypeName, init)
+		rd.typ, err = script.Named(rd.Ctx, rd.TypeName, filepath.Dir(rd.File), init)
 	default:
 		err, line = errors.New(`the history names no data type: add "adt" to the file, or give --adt`), 1
 	}

@@ -36,7 +36,7 @@ func request(t testing.TB, text, typ string, r Request) Request {
 		text = string(data)
 	}
 	var err error
-	r.Script, err = script.LoadReplica("test.star", []byte(text))
+	r.Script, err = script.LoadReplica(t.Context(), "test.star", []byte(text))
 	fixture.Must(t, err)
 	r.Calls.Type, r.Network = builtin.Must(typ), cmp.Or(r.Network, Causal)
 	if r.Criteria == nil {

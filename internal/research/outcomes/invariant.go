@@ -1,10 +1,12 @@
 package outcomes
 
 import (
+	"context"
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/internal/limit"
 )
 
 // Invariant is what becomes of one under each criterion.
@@ -29,11 +31,15 @@ func Union(lists []*List) []Outcome {
 }
 
 // Hold holds the lists against an invariant, which is given by what it forbids. An incomplete list cannot be said to keep it.
-func (p *Program) Hold(lists []*List, forbids func([]adt.Value) (bool, error)) (*Invariant, error) {
+// When ctx ends, the lists lose the outcomes that were not yet held against it.
+func (p *Program) Hold(ctx context.Context, lists []*List, forbids func(context.Context, []adt.Value) (bool, error)) (*Invariant, error) {
 	inv := &Invariant{}
 	for _, o := range Union(lists) {
-		forbidden, err := forbids(p.Values(o))
-		if err != nil {
+		forbidden, err := limit.Interruptible(ctx, func() (bool, error) { return forbids(ctx, p.Values(o)) })
+		if err != nil && ctx.Err() != nil {
+			cutFrom(lists, o, context.Cause(ctx))
+			break
+		} else if err != nil {
 			return nil, err
 		} else if forbidden {
 			inv.Forbidden = append(inv.Forbidden, o)
@@ -59,4 +65,12 @@ func (p *Program) Hold(lists []*List, forbids func([]adt.Value) (bool, error)) (
 		}
 	}
 	return inv, nil
+}
+
+func cutFrom(lists []*List, o Outcome, why error) {
+	for _, l := range lists {
+		if i, _ := slices.BinarySearchFunc(l.Outcomes, o, slices.Compare); i < len(l.Outcomes) {
+			l.Outcomes, l.Incomplete = l.Outcomes[:i], why
+		}
+	}
 }

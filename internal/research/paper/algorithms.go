@@ -84,7 +84,7 @@ func (r *run) scripted(figure string, text []byte, c criterion.Criterion) {
 	for _, request.Network = range []explore.Network{explore.Causal, explore.FIFO} {
 		var result *explore.Result
 		if r.err == nil {
-			request.Script, r.err = script.LoadReplica(figure, text)
+			request.Script, r.err = script.LoadReplica(r.ctx, figure, text)
 		}
 		if r.err == nil {
 			result, r.err = explore.Explore(r.ctx, request)

@@ -158,7 +158,7 @@ func (a *alphabet) expand(ctx context.Context, depth int) error {
 			return &limit.MemoryError{What: "the table of the type's states", Limit: maxTransitions * 64}
 		}
 		for _, in := range a.inputs {
-			q, out, err := a.typ.Step(a.states.values[s], in.Input)
+			q, out, err := a.apply(ctx, a.states.values[s], in.Input)
 			err = cmp.Or(err, context.Cause(ctx))
 			if err != nil {
 				return err
@@ -180,6 +180,19 @@ func (a *alphabet) expand(ctx context.Context, depth int) error {
 		a.shows = append(a.shows, values)
 	}
 	return nil
+}
+
+// apply takes one step of the type, and does not wait for a slow one once ctx has ended.
+func (a *alphabet) apply(ctx context.Context, q adt.Value, in adt.Input) (next, out adt.Value, err error) {
+	slow, is := a.typ.(adt.Interruptible)
+	if !is {
+		return a.typ.Step(q, in)
+	}
+	pair, err := limit.Interruptible(ctx, func() ([2]adt.Value, error) {
+		next, out, err := slow.Within(ctx).Step(q, in)
+		return [2]adt.Value{next, out}, err
+	})
+	return pair[0], pair[1], err
 }
 
 func (a *alphabet) step(state int32, input int) transition {
