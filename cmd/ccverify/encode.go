@@ -1,14 +1,17 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/encode"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 )
 
@@ -54,7 +57,9 @@ Its comments name the variables.`,
 		if err := m.Applies(c); err != nil {
 			return err
 		}
-		f, err := encode.Build(ctx, m.For(c, m.Counted(c)), c, encode.Options{Budget: budget, Integers: to == "smt2", Export: true})
+		f, err := limit.Interruptible(ctx, func() (*encode.Formula, error) { // to clear a gigabyte for the clauses is one long step
+			return encode.Build(ctx, m.For(c, m.Counted(c)), c, encode.Options{Budget: budget, Integers: to == "smt2", Export: true})
+		})
 		if err != nil {
 			return err
 		}
@@ -63,10 +68,23 @@ Its comments name the variables.`,
 			fmt.Sprintf("Satisfiable exactly when %s, of type %s, satisfies %s (%s).", h.File, m.Type.Name(), c.FullName(), c),
 			"Events are written id:operation. Variables with no name are auxiliary.",
 		}
-		if to == "smt2" {
-			return f.WriteSMT(cmd.Context(), cmd.OutOrStdout(), title)
-		}
-		return f.WriteDIMACS(cmd.Context(), cmd.OutOrStdout(), title)
+		return printFormula(ctx, cmd.OutOrStdout(), f, to, title)
 	}
 	return cmd
+}
+
+// printFormula ends a formula that is cut off in a line that no solver takes, since some ignore the count of clauses.
+func printFormula(ctx context.Context, w io.Writer, f *encode.Formula, to string, title []string) error {
+	_, err := limit.Patiently(ctx, func() (_ struct{}, err error) { // a reader may hold up any line
+		if to == "smt2" {
+			err = f.WriteSMT(ctx, w, title)
+		} else {
+			err = f.WriteDIMACS(ctx, w, title)
+		}
+		if isLimit(err) {
+			_, _ = fmt.Fprintf(w, "\nunfinished: %v\n", err) // the exit code says so too
+		}
+		return struct{}{}, err
+	})
+	return err
 }
