@@ -12,7 +12,7 @@ import (
 
 func TestEncodeStopsThoughNobodyReads(t *testing.T) {
 	reader, writer := io.Pipe()
-	defer reader.Close()
+	defer func() { _ = reader.Close() }()
 	var said strings.Builder
 	root := rootCommand()
 	root.SetArgs([]string{"encode", "-c", "sc", "-e", "w(1) r/1", "--timeout", "200ms"})

@@ -39,9 +39,11 @@ func (p *Program) Hold(ctx context.Context, lists []*List, forbids func(context.
 		if err != nil && ctx.Err() != nil {
 			cutFrom(lists, o, context.Cause(ctx))
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
-		} else if forbidden {
+		}
+		if forbidden {
 			inv.Forbidden = append(inv.Forbidden, o)
 		}
 	}
