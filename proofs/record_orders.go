@@ -3,7 +3,6 @@ package proofs
 import (
 	"cmp"
 	"encoding/binary"
-	"errors"
 	"maps"
 	"slices"
 
@@ -92,7 +91,7 @@ const mostTogether = 8
 // little choice that is quickly seen, however long the history.
 func (m *machine) refutesRecord() bool {
 	r := m.record()
-	fits := func(q adt.Value, c int32) bool { return m.returnsFrom(q, c) == nil }
+	fits := func(q adt.Value, c int32) bool { return m.unexplained(q, c) == nil }
 	var outputs []int32
 	for c := int32(0); int(c) < len(m.calls) && m.err == nil && r.pasts != nil; c++ {
 		if e := m.calls[c].event; !m.calls[c].shown || m.events[e].forever || r.dropped[e] {
@@ -123,8 +122,8 @@ func (m *machine) refutesRecord() bool {
 func (m *machine) recordGives(e id, out adt.Value) (bool, error) {
 	r := m.record()
 	gives := func(q adt.Value, c int32) bool {
-		unexplained, is := errors.AsType[*Unexplained](m.returnsFrom(q, c))
-		return is && unexplained.Due == out
+		unexplained := m.unexplained(q, c)
+		return unexplained != nil && unexplained.Due == out
 	}
 	for c, end := m.callsOf(e); c < end && r.pasts != nil; c++ {
 		if m.calls[c].shown && r.someState(c, out, gives) {

@@ -308,7 +308,7 @@ func (r *reference) explainsByMerging(e id) bool {
 		for u := range r.vis[e].all() {
 			updates = r.appendUpdates(updates, u, r.calls[c].object)
 		}
-		if r.calls[c].shown && r.returnsFrom(r.merged(updates, func(e, u id) bool { return r.vis[e].has(u) }), c) != nil {
+		if r.calls[c].shown && r.unexplained(r.merged(updates, func(e, u id) bool { return r.vis[e].has(u) }), c) != nil {
 			return false
 		}
 	}

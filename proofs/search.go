@@ -1,6 +1,7 @@
 package proofs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -151,6 +152,17 @@ func (m *machine) transit(state, c int32) transition {
 		m.memo[[2]int32{state, m.inputs[c]}] = t
 	}
 	return t
+}
+
+// unexplained returns nil if c gives its output from q. So it does if the type fails or time is up, which
+// says nothing of the output, and ends the search.
+func (m *machine) unexplained(q adt.Value, c int32) *Unexplained {
+	err := m.returnsFrom(q, c)
+	other, is := errors.AsType[*Unexplained](err)
+	if !is {
+		m.err = cmp.Or(m.err, err)
+	}
+	return other
 }
 
 // run applies e to the pool, and reports whether it gave its output.

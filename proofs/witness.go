@@ -1,6 +1,7 @@
 package proofs
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -173,7 +174,7 @@ func (r *replay) finalStates() error {
 			return Rejection("the witness gives no state of the type for " + r.name(c.event))
 		}
 		if err := r.returns(q, c); err != nil {
-			return Rejection(err.Error()) // a state on which the type fails is no state of it
+			return cmp.Or[error](context.Cause(r.ctx), Rejection(err.Error())) // a state on which the type fails is no state of it
 		}
 	}
 	return nil
