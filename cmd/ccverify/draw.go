@@ -125,7 +125,10 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 	progress.show("drawing")
 	ctx, stop = limit.Overtime(ctx)
 	defer stop()
-	return whole.Write(d.out, func(w io.Writer) error { return cmp.Or(drawing.Write(ctx, w, kind), context.Cause(cmd.Context())) })
+	return whole.Write(d.out, func(w io.Writer) error { // a limit only shortens the explanations, but Ctrl-C leaves no picture
+		_, err := limit.Interruptible(cmd.Context(), func() (struct{}, error) { return struct{}{}, drawing.Write(ctx, w, kind) })
+		return err
+	})
 }
 
 func (d *drawer) checkOnly(kind report.Kind) error {
