@@ -67,7 +67,7 @@ func (c *charter) run(files []string) error {
 		return err
 	}
 	if !c.merge {
-		c.warnOfCaveat(ctx, a.Criteria)
+		c.warnOfCaveat(a.Criteria)
 	}
 	// The table comes first, so that a long search is not lost to a picture that cannot be written.
 	err = cmp.Or(c.print(a), c.draw(a))

@@ -78,12 +78,12 @@ func (s *searchFlags) parse(ctx context.Context) (err error) {
 }
 
 // warnOfCaveat gives the warning that check would give of the type under these criteria, if any.
-func (s *searchFlags) warnOfCaveat(ctx context.Context, criteria []criterion.Criterion) {
+func (s *searchFlags) warnOfCaveat(criteria []criterion.Criterion) {
 	empty, err := history.New(s.bounds.Type)
 	if err != nil {
 		return // the search says what is wrong with the type
 	}
-	for _, caveat := range decide.Caveats(ctx, model.Compile(empty), criteria) {
+	for _, caveat := range decide.Caveats(s.cmd.Context(), model.Compile(empty), criteria) {
 		complain(s.cmd, "warning: "+caveat)
 	}
 }

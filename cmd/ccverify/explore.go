@@ -90,7 +90,7 @@ func (x *explorer) prepare(ctx context.Context, path string) (err error) {
 	}
 	slices.SortFunc(r.Criteria, criterion.Compare)
 	r.Criteria = slices.Compact(r.Criteria)
-	x.warnOfCaveat(ctx, r.Criteria)
+	x.warnOfCaveat(r.Criteria)
 	r.Script, err = script.LoadReplica(ctx, path, nil)
 	return err
 }

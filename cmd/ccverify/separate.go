@@ -69,7 +69,7 @@ func (s *separator) run() (err error) {
 	if hopeless && strong != weak {
 		complain(s.cmd, fmt.Sprintf("warning: %s implies %s, so the search can only confirm that there is no such history", strong, weak))
 	}
-	s.warnOfCaveat(ctx, slices.Concat(s.goal.Satisfies, s.goal.Violates))
+	s.warnOfCaveat(slices.Concat(s.goal.Satisfies, s.goal.Violates))
 	progress := startProgress(s.cmd, "searching")
 	defer progress.stop()
 	result, stopped := synth.Find(ctx, synth.Query{Bounds: s.bounds, All: s.all, Progress: func(p synth.Progress) {

@@ -180,7 +180,7 @@ type decider struct {
 	effort  effort
 	// trial is set while a part of the history is tried, whose core is taken as it comes.
 	trial bool
-	// remedies is nil in a trial, whose reasons nobody reads.
+	// remedies is nil in a trial, as advice on a part of the history is of no use.
 	remedies func() func(criterion.Criterion) []string
 }
 

@@ -85,12 +85,12 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 // sparse reports whether at most one event in sixteen shows an output.
 func sparse(m *model.History) bool {
 	room := m.Len() / 16
-	return !slices.ContainsFunc(m.Events, func(e model.Event) bool {
-		if e.Shown {
+	for e := 0; e < len(m.Events) && room >= 0; e++ {
+		if m.Events[e].Shown {
 			room--
 		}
-		return room < 0
-	})
+	}
+	return room >= 0
 }
 
 // Values says which histories an offer takes: those in which no object gets a value twice, or the others.

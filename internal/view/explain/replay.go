@@ -61,7 +61,7 @@ func Replays(ctx context.Context, m *model.History, w *proofs.Witness, steps, wo
 			served = served[len(served)-1:]
 		}
 		r.along(word, order.Mark(m, finding.Calls(m, m.OnePerSource(served))))
-		if r.err != nil {
+		if r.err = cmp.Or(r.err, context.Cause(ctx)); r.err != nil {
 			break
 		}
 	}
