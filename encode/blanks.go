@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/proofs"
 	"github.com/ccverify/ccverify/solver"
 )
@@ -29,10 +28,10 @@ func (f *Formula) eachOutput(e id, encode func(taken lit)) {
 		encode(yes)
 		return
 	}
-	out := &f.m.Events[e].Out
-	defer func(own adt.Value) { *out = own }(*out)
+	ev := &f.m.Events[e]
+	defer ev.SetOut(ev.Out())
 	for i, v := range values {
-		*out = v
+		ev.SetOut(v)
 		encode(f.takes[e][i])
 	}
 }

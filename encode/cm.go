@@ -20,12 +20,12 @@ func (f *Formula) causalMemory() {
 	for _, r := range f.outputs {
 		f.eachOutput(r, func(taken lit) {
 			read := &f.m.Events[r]
-			if read.Out == f.m.Type.Initial() {
+			if read.Out() == f.m.Type.Initial() {
 				return
 			}
 			written := []lit{-f.selector[r], -taken}
 			for _, w := range f.ofKey[read.Key] {
-				if f.m.Events[w].Args[0] == read.Out {
+				if f.m.Args(w)[0] == read.Out() {
 					written, writesInto = append(written, causal.sees(r, w)), append(writesInto, source{model.Edge{From: w, To: r}, taken})
 				}
 			}

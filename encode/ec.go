@@ -31,7 +31,7 @@ func (f *Formula) eventual() {
 			for _, e := range queries {
 				_, out, err := f.m.Step(q, e)
 				f.Abort(err)
-				if out != f.m.Events[e].Out {
+				if out != f.m.Events[e].Out() {
 					f.Add(-chosen)
 					answered = false
 				}

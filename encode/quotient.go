@@ -41,7 +41,7 @@ type observation struct {
 	forever, succeeded bool
 }
 
-func callOf(m *model.History, e id) call { return call{m.Op(e), adt.List(m.Events[e].Args...)} }
+func callOf(m *model.History, e id) call { return call{m.Op(e), adt.List(m.Args(e)...)} }
 
 // NewTable returns a Table for the formulas of m and of its parts.
 func NewTable(m *model.History) *Table {
@@ -126,7 +126,7 @@ func (t *Table) quotient(ctx context.Context, sub *model.History, e id) *quotien
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	o := observation{callOf(sub, e), sub.Events[e].Out, sub.Events[e].Forever, sub.Events[e].Succeeded}
+	o := observation{callOf(sub, e), sub.Events[e].Out(), sub.Events[e].Forever, sub.Events[e].Succeeded}
 	if q, known := t.quotients[o]; known || !t.fill(ctx) {
 		return q
 	}

@@ -130,4 +130,4 @@ func (o *object) recent(updates []id, k int, sure func(u id) bool) []id {
 	return updates
 }
 
-func (o *object) argument(e id, i int) adt.Value { return o.m.Events[e].Args[i] }
+func (o *object) argument(e id, i int) adt.Value { return o.m.Args(e)[i] }

@@ -81,7 +81,7 @@ func (c *container) balance(point id) unary {
 }
 
 func (c *container) returns(guard lit, e, point id) {
-	out, pops := c.m.Events[e].Out, c.possibly(c.pops, point)
+	out, pops := c.m.Events[e].Out(), c.possibly(c.pops, point)
 	options := []lit{-guard}
 	if out == (adt.Value{}) { // it is empty when the balance is as low as it has ever been
 		empty := c.Var()

@@ -37,7 +37,7 @@ func (c counter) returns(guard lit, e, point id) {
 		c.covers(guard, e, point)
 		return
 	}
-	out, isInteger := new(big.Int).SetString(c.m.Events[e].Out.String(), 10)
+	out, isInteger := new(big.Int).SetString(c.m.Events[e].Out().String(), 10)
 	initial, _ := new(big.Int).SetString(c.q0.String(), 10)
 	if !isInteger || out.Sub(out, initial).BitLen() > 62 {
 		c.Add(-guard)
@@ -55,7 +55,7 @@ func (c counter) covers(guard lit, e, point id) {
 	if missing.BitLen() <= 62 {
 		covered = c.total(c.tally(point, func(u id) int64 { return c.amounts[u] })).reaches(missing.Int64())
 	}
-	switch c.m.Events[e].Out {
+	switch c.m.Events[e].Out() {
 	case adt.Bool(true):
 		c.Implies(guard, covered)
 	case adt.Bool(false):
@@ -75,9 +75,9 @@ func (c counter) neverFalls(e id) {
 	if slices.ContainsFunc(c.ofKey[c.key], func(u id) bool { return c.m.Op(u) == "withdraw" || strings.HasPrefix(c.argument(u, 0).String(), "-") }) {
 		return
 	}
-	now, fits := c.m.Events[e].Out.Int()
+	now, fits := c.m.Events[e].Out().Int()
 	for _, q := range c.outputs {
-		if then, ok := c.m.Events[q].Out.Int(); fits && ok && c.takes[q] == nil && c.takes[e] == nil && then > now && c.m.Events[q].Key == c.key && c.program.has(q, e) {
+		if then, ok := c.m.Events[q].Out().Int(); fits && ok && c.takes[q] == nil && c.takes[e] == nil && then > now && c.m.Events[q].Key == c.key && c.program.has(q, e) {
 			c.Add(-c.selector[q], -c.selector[e])
 		}
 	}

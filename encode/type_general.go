@@ -34,7 +34,7 @@ func (g general) returns(guard lit, e, point id) {
 	}
 	g.unroll(guard, g.lattices[g.key], updates, point, func(q state) bool {
 		_, out := g.step(q, e)
-		return out == g.m.Events[e].Out
+		return out == g.m.Events[e].Out()
 	})
 }
 

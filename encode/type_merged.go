@@ -12,7 +12,7 @@ import (
 type merged struct{ *object }
 
 func (m merged) returns(guard lit, e, _ id) {
-	out := m.m.Events[e].Out
+	out := m.m.Events[e].Out()
 	if !m.m.Builtin.CanReturn(m.m.Op(e), out) {
 		m.Add(-guard)
 		return

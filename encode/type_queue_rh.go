@@ -26,7 +26,7 @@ func newGuardedQueue(o *object, elements []element, removals []id) *guardedQueue
 }
 
 func (c *guardedQueue) returns(guard lit, e, point id) {
-	out := c.m.Events[e].Out
+	out := c.m.Events[e].Out()
 	options := []lit{-guard}
 	var absent []lit
 	for i, x := range c.elements {

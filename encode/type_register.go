@@ -81,7 +81,7 @@ type register struct {
 func newRegister(o *object) *register {
 	r := &register{succeeds: map[id]lit{}}
 	r.cell = cell{object: o, writers: o.updates, initial: o.q0, writes: r.success, value: func(u id) adt.Value {
-		return o.argument(u, len(o.m.Events[u].Args)-1)
+		return o.argument(u, len(o.m.Args(u))-1)
 	}}
 	return r
 }
@@ -97,7 +97,7 @@ func (r *register) success(u id) lit {
 }
 
 func (r *register) returns(guard lit, e, point id) {
-	out := r.m.Events[e].Out
+	out := r.m.Events[e].Out()
 	if r.m.Op(e) == "r" {
 		r.holds(guard, point, func(v adt.Value) bool { return v == out })
 		return

@@ -37,7 +37,7 @@ func (s *memberships) cell(v adt.Value) *cell {
 }
 
 func (s *memberships) returns(guard lit, e, point id) {
-	out := s.m.Events[e].Out
+	out := s.m.Events[e].Out()
 	if !s.m.Builtin.CanReturn(s.m.Op(e), out) {
 		s.Add(-guard)
 		return

@@ -10,7 +10,7 @@ import (
 type stream struct{ *object }
 
 func (s stream) returns(guard lit, e, point id) {
-	out := s.m.Events[e].Out
+	out := s.m.Events[e].Out()
 	if !s.m.Builtin.IsState(out) {
 		s.Add(-guard)
 		return

@@ -64,7 +64,7 @@ var faults = []fault{
 		`p.History = p.Showing(p.Outputs()[len(p.Outputs())/2:])`},
 	{"engines that mix up outputs", "internal/engine/*", "func Offers(",
 		`all := p.Outputs(); p.History = p.Showing(all)
-		for i := 1; i < len(all); i++ { if p.Op(all[i]) == p.Op(all[0]) { p.Events[all[i]].Out = p.Events[all[0]].Out } }`},
+		for i := 1; i < len(all); i++ { if p.Op(all[i]) == p.Op(all[0]) { p.Events[all[i]].SetOut(p.Events[all[0]].Out()) } }`},
 }
 
 // TestNoPlantedFaultGivesAWrongVerdict builds the program with bugs in the engines and in the code

@@ -31,7 +31,7 @@ func TestSequentialSpecifications(t *testing.T) {
 		for e, ev := range m.Events {
 			next, out, err := m.Step(q, int32(e))
 			q = next
-			if err != nil || out != ev.Out {
+			if err != nil || out != ev.Out() {
 				t.Errorf("%s: %s returns %s, %v", name, strings.Fields(run)[e], out, err)
 			}
 		}

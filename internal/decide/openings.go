@@ -129,7 +129,7 @@ func openings(m *model.History, c criterion.Criterion, timed bool) (all []openin
 func balancesOf(m *model.History, outputs, updates []model.ID, timed bool) (balances []int64, grounds []model.ID, listed bool) {
 	reads := slices.DeleteFunc(slices.Clone(outputs), func(e model.ID) bool { return m.Events[e].Update })
 	for i := 0; i < len(reads) && (i == 0 || len(balances) > 1); i++ {
-		fitting, few := leadingTo(m, m.Events[reads[i]].Out, reads[i], updates, timed)
+		fitting, few := leadingTo(m, m.Events[reads[i]].Out(), reads[i], updates, timed)
 		if !few {
 			return nil, nil, false
 		}
@@ -145,8 +145,8 @@ func balancesOf(m *model.History, outputs, updates []model.ID, timed bool) (bala
 	}
 	balances, refused := []int64{0}, false
 	for _, e := range outputs {
-		thresholds, few := leadingTo(m, m.Events[e].Args[0], e, updates, false)
-		if refused = refused || m.Events[e].Out != adt.Bool(true); !few {
+		thresholds, few := leadingTo(m, m.Args(e)[0], e, updates, false)
+		if refused = refused || m.Events[e].Out() != adt.Bool(true); !few {
 			return nil, nil, false
 		}
 		for _, b := range thresholds {

@@ -43,15 +43,15 @@ func (m *History) Machine() *Machine {
 	calls := map[call]int32{}
 	for e, ev := range m.Events {
 		c := call{op: ev.op, forever: ev.Forever, opening: m.Opened(mc.states[0], ID(e))}
-		if len(ev.Args) == 1 {
-			c.args = ev.Args[0]
-		} else if len(ev.Args) > 1 {
-			c.args = adt.List(ev.Args...)
+		if args := m.Args(ID(e)); len(args) == 1 {
+			c.args = args[0]
+		} else if len(args) > 1 {
+			c.args = adt.List(args...)
 		}
 		if m.Judged(ID(e)) {
-			c.out, c.succeeded, c.shown, c.hadOut = ev.Out, ev.Succeeded, ev.Shown, ev.hadOut
+			c.out, c.succeeded, c.shown, c.hadOut = ev.Out(), ev.Succeeded, ev.Shown, ev.hadOut
 		} else if m.FitsLoosely(ID(e)) {
-			c.out, c.succeeded = ev.Out, ev.Succeeded
+			c.out, c.succeeded = ev.Out(), ev.Succeeded
 		}
 		input, known := calls[c]
 		if !known {
@@ -92,7 +92,7 @@ func (mc *Machine) Next(q State, e ID, states []State) []State {
 	case !ev.Update && !ev.Shown:
 		return append(states, q)
 	case !mc.m.Judged(e):
-		if next, out := mc.Step(q, e); !ev.Shown || out == ev.Out {
+		if next, out := mc.Step(q, e); !ev.Shown || out == ev.Out() {
 			return append(states, next)
 		}
 		return states

@@ -26,10 +26,9 @@ const None ID = -1
 // Edge says that From comes before To.
 type Edge = proofs.Edge
 
-// Event is one operation of the history.
+// Event is one operation of the history. Its values stay in the source, since most passes over a long history do without them.
 type Event struct {
-	Args []adt.Value
-	Out  adt.Value
+	out *adt.Value
 	// Source is the position in History.Source.
 	Source int32
 	// Key numbers the object within the pool.
@@ -50,6 +49,17 @@ type Event struct {
 	// hadOut is set if the output was shown before Showing or Restrict hid it.
 	hadOut bool
 }
+
+// Out returns the output as the type would spell it, or ⊥ if none was ever shown.
+func (e *Event) Out() adt.Value {
+	if e.out == nil {
+		return adt.Value{}
+	}
+	return *e.out
+}
+
+// SetOut puts another output in its place.
+func (e *Event) SetOut(out adt.Value) { e.out = &out }
 
 // Span is a stretch of real time.
 type Span struct{ Start, End int64 }
@@ -77,6 +87,7 @@ type History struct {
 
 	ctx       context.Context // see Within
 	members   []member        // nil if every event of the source is one call
+	argsOf    []ID            // see WithArgsOf
 	ops       []adt.Operation
 	predStart []int32
 	preds     []ID
@@ -133,17 +144,20 @@ func (m *History) readCall(e *Event, call history.CallView, inTransaction bool) 
 		e.op++
 	}
 	kind := m.ops[e.op].Kind
-	e.Args, e.Update = call.Args(), kind != adt.PureQuery && !e.Forever
+	e.Update = kind != adt.PureQuery && !e.Forever
 	e.Shown = (call.Out() != nil || call.Succeeded()) && (!e.Optional || inTransaction && call.Succeeded()) && kind != adt.PureUpdate
 	e.hadOut = e.Shown
 	switch {
 	case !e.Shown:
 	case call.Out() != nil:
-		e.Out = m.Builtin.Normalize(*call.Out())
+		e.out = call.Out()
+		if out := m.Builtin.Normalize(*e.out); out != *e.out {
+			e.SetOut(out)
+		}
 	case m.Builtin.Family != "":
-		e.Out = adt.Bool(true)
+		e.SetOut(adt.Bool(true))
 	default:
-		e.Out, e.Succeeded = acknowledged, true
+		e.out, e.Succeeded = &acknowledged, true
 	}
 }
 
@@ -264,8 +278,23 @@ func (m *History) Span(e ID) Span {
 // Op returns the name of e's operation.
 func (m *History) Op(e ID) string { return m.ops[m.Events[e].op].Name }
 
+// Args returns the arguments of e's call.
+func (m *History) Args(e ID) []adt.Value {
+	if m.argsOf != nil {
+		e = m.argsOf[e]
+	}
+	return m.Source.View(int(m.Events[e].Source)).Call(m.Nth(e)).Args()
+}
+
+// WithArgsOf returns m with each event taking the arguments of another. Its parts have their own again.
+func (m *History) WithArgsOf(others []ID) *History {
+	changed := *m
+	changed.argsOf = others
+	return &changed
+}
+
 // Input returns e's call.
-func (m *History) Input(e ID) adt.Input { return adt.Input{Op: m.Op(e), Args: m.Events[e].Args} }
+func (m *History) Input(e ID) adt.Input { return adt.Input{Op: m.Op(e), Args: m.Args(e)} }
 
 // Name returns the id by which users know e.
 func (m *History) Name(e ID) string { return m.Source.ID(int(m.Events[e].Source)) }
@@ -284,9 +313,9 @@ func (m *History) Label(e ID) notation.Parts { return m.operation(e).Label(m.Typ
 
 func (m *History) operation(e ID) notation.Operation {
 	ev := &m.Events[e]
-	op := notation.Operation{Op: m.Op(e), Key: m.Keys[ev.Key], Args: ev.Args, Forever: ev.Forever}
+	op := notation.Operation{Op: m.Op(e), Key: m.Keys[ev.Key], Args: m.Args(e), Forever: ev.Forever}
 	if ev.Shown {
-		op.Out = &ev.Out
+		op.Out = new(ev.Out())
 	}
 	return op
 }

@@ -21,8 +21,8 @@ func (m *History) FinalStates(ctx context.Context, queries []ID) (states []adt.V
 	inputs, outputs := make([]adt.Input, len(queries)), make([]adt.Value, len(queries))
 	outs := map[[2]adt.Value]adt.Value{}
 	for i, e := range queries {
-		inputs[i], outputs[i] = m.Input(e), m.Events[e].Out
-		call := [2]adt.Value{adt.Text(m.Op(e)), adt.List(m.Events[e].Args...)}
+		inputs[i], outputs[i] = m.Input(e), m.Events[e].Out()
+		call := [2]adt.Value{adt.Text(m.Op(e)), adt.List(m.Args(e)...)}
 		answer := outputs[i]
 		if m.FitsLoosely(e) {
 			answer = unordered(answer)

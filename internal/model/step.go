@@ -22,22 +22,22 @@ type loose interface {
 // FitsLoosely reports whether other outputs than e's own may fit it.
 func (m *History) FitsLoosely(e ID) bool {
 	_, isLoose := m.Type.(loose)
-	return m.Events[e].Succeeded || isLoose && strings.Contains(m.Events[e].Out.String(), "[")
+	return m.Events[e].Succeeded || isLoose && strings.Contains(m.Events[e].Out().String(), "[")
 }
 
 // asRecorded returns e's own output in place of one that fits it.
 func (m *History) asRecorded(q adt.Value, e ID, out adt.Value) adt.Value {
 	ev := &m.Events[e]
-	if m.Builtin.Family != "" || out == ev.Out || !m.FitsLoosely(e) {
+	if m.Builtin.Family != "" || out == ev.Out() || !m.FitsLoosely(e) {
 		return out
 	}
-	recorded := ev.Out
+	recorded := ev.Out()
 	if ev.Succeeded {
-		recorded = echo(ev.Args)
+		recorded = echo(m.Args(e))
 	}
 	t, isLoose := m.Type.(loose)
 	if ev.Succeeded && (out == adt.Value{} || out == adt.Bool(true) || out == recorded) || isLoose && t.Returns(q, m.Input(e), recorded) {
-		return ev.Out
+		return ev.Out()
 	}
 	return out
 }
@@ -137,9 +137,9 @@ func (m *History) Next(q adt.Value, e ID) (states []adt.Value, err error) {
 	var outs []*adt.Value
 	switch ev := &m.Events[e]; {
 	case ev.Succeeded:
-		outs = []*adt.Value{new(adt.Bool(true)), {}, &acknowledged, new(echo(ev.Args))}
+		outs = []*adt.Value{new(adt.Bool(true)), {}, &acknowledged, new(echo(m.Args(e)))}
 	case ev.hadOut:
-		outs = []*adt.Value{&ev.Out}
+		outs = []*adt.Value{new(ev.Out())}
 	}
 	if !m.Events[e].Shown {
 		outs = append(outs, nil)
@@ -167,7 +167,7 @@ func (m *History) VersionOfState(v *adt.Version, q adt.Value, e ID) (_ int64, er
 func (m *History) VersionOfOutput(v *adt.Version, e ID) (_ int64, shown bool, err error) {
 	defer m.blame(e, &err)
 	if ev := &m.Events[e]; ev.Shown && !ev.Succeeded {
-		return v.OfOutput(m.Input(e), ev.Out)
+		return v.OfOutput(m.Input(e), ev.Out())
 	}
 	return 0, false, nil
 }

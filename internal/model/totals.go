@@ -18,7 +18,7 @@ func (m *History) Totals() (totals []Total, balanced bool) {
 		whole := m.Source.View(int(m.Events[first].Source)).Calls() == len(m.Keys) && int(m.Last(first)-first)+1 == len(m.Keys)
 		for e := first; e <= m.Last(first); e++ {
 			ev := &m.Events[e]
-			n, isNumber := ev.Out.Int()
+			n, isNumber := ev.Out().Int()
 			whole = whole && ev.Shown && !ev.Update && isNumber && -mostInOne < n && n < mostInOne && readBy[ev.Key] != first+1
 			sum, readBy[ev.Key] = sum+n, first+1
 			if ev.Update {

@@ -81,11 +81,11 @@ func (t *topic) read(calls []id) (log Log, flaw *Flaw) {
 	for _, e := range calls {
 		switch ev := &t.m.Events[e]; {
 		case t.m.Op(e) == "send":
-			t.sends[ev.Args[0]] = append(t.sends[ev.Args[0]], e)
+			t.sends[t.m.Args(e)[0]] = append(t.sends[t.m.Args(e)[0]], e)
 			if ev.Shown && flaw == nil {
-				flaw = t.place(Message{ev.Out, ev.Args[0], e, e})
+				flaw = t.place(Message{ev.Out(), t.m.Args(e)[0], e, e})
 			}
-		case ev.Shown && ev.Out != adt.List():
+		case ev.Shown && ev.Out() != adt.List():
 			polls = append(polls, e)
 		}
 	}
@@ -149,8 +149,8 @@ func (t *topic) place(m Message) *Flaw {
 
 func (t *topic) poll(e id) ([]adt.Value, *Flaw) {
 	ev := &t.m.Events[e]
-	offsets, values, rises := builtin.Polled(ev.Args[0], ev.Out)
-	if items, _ := ev.Out.Items(); len(offsets) == 0 || len(offsets) < len(items) {
+	offsets, values, rises := builtin.Polled(t.m.Args(e)[0], ev.Out())
+	if items, _ := ev.Out().Items(); len(offsets) == 0 || len(offsets) < len(items) {
 		return nil, &Flaw{Kind: Malformed, Outputs: []id{e}}
 	} else if !rises {
 		return nil, &Flaw{Kind: Backwards, Outputs: []id{e}}
@@ -169,7 +169,7 @@ func (t *topic) poll(e id) ([]adt.Value, *Flaw) {
 
 // span returns the place of the last message of a poll, unless that passes over one.
 func (t *topic) span(messages []Message, e id, offsets []adt.Value) (last int, flaw *Flaw) {
-	from := t.m.Events[e].Args[0]
+	from := t.m.Args(e)[0]
 	if from == (adt.Value{}) {
 		from = offsets[0]
 	}

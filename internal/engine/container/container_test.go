@@ -159,7 +159,7 @@ func rejectsFalseEvidence(t *testing.T, m *model.History, w *proofs.Witness) {
 		}
 	}
 	for i := len(w.Order) - 1; i > 0; i-- {
-		if a, b := &m.Events[w.Order[i-1]], &m.Events[w.Order[i]]; a.Shown && b.Shown && a.Key == b.Key && a.Out != b.Out && m.Span(w.Order[i]).Start < m.Span(w.Order[i-1]).End {
+		if a, b := &m.Events[w.Order[i-1]], &m.Events[w.Order[i]]; a.Shown && b.Shown && a.Key == b.Key && a.Out() != b.Out() && m.Span(w.Order[i]).Start < m.Span(w.Order[i-1]).End {
 			w.Order[i-1], w.Order[i] = w.Order[i], w.Order[i-1]
 			if fixture.Check(t, m, w) == nil {
 				t.Error("the checker accepts a witness with two pops swapped")

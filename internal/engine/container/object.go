@@ -73,10 +73,10 @@ func (o *object) match(m *model.History) (core []model.ID) {
 			o.plain = false
 			return nil
 		case op == "push" && ev.Update:
-			if _, again := pushes[ev.Args[0]]; again || ev.Args[0] == (adt.Value{}) {
-				pushes[ev.Args[0]] = several
+			if _, again := pushes[m.Args(c.event)[0]]; again || m.Args(c.event)[0] == (adt.Value{}) {
+				pushes[m.Args(c.event)[0]] = several
 			} else {
-				pushes[ev.Args[0]] = int32(i)
+				pushes[m.Args(c.event)[0]] = int32(i)
 			}
 		case op != "pop" || !ev.Update:
 			o.plain = false
@@ -91,10 +91,10 @@ func (o *object) match(m *model.History) (core []model.ID) {
 			c.hide(unread)
 			continue
 		}
-		switch push, pushed := pushes[ev.Out]; {
+		switch push, pushed := pushes[ev.Out()]; {
 		case !ev.Shown || push == several || m.Source.View(int(ev.Source)).Call(0).Out() == nil:
 			c.role, o.plain = hidden, o.plain && c.optional
-		case ev.Out == adt.Value{}:
+		case ev.Out() == adt.Value{}:
 			c.role = empty
 		case !pushed || m.Span(c.event).End < m.Span(o.calls[push].event).Start:
 			return []model.ID{c.event}

@@ -98,7 +98,7 @@ func (b *beam) sum(key int32, lane int, count int32) int64 {
 // converges reports whether what repeats forever is the sum of all additions.
 func (b *beam) converges() bool {
 	for _, ev := range b.m.Events {
-		out, _ := ev.Out.Int()
+		out, _ := ev.Out().Int()
 		total, _ := b.m.Type.Initial().Int()
 		for lane := 0; lane < b.m.Lanes && ev.Forever; lane++ {
 			total += b.sum(ev.Key, lane, int32(len(b.updates[lane])))
@@ -167,7 +167,7 @@ const span = 25
 // step extends each hypothesis by one read in every way, and keeps the likeliest.
 func (b *beam) step(alive []*hypothesis, read id, width int) (next []*hypothesis) {
 	ev := &b.m.Events[read]
-	out, _ := ev.Out.Int()
+	out, _ := ev.Out().Int()
 	initial, _ := b.m.Type.Initial().Int()
 	b.read, b.found, b.bound = read, b.found[:0], math.Inf(1)
 	for _, b.from = range alive {

@@ -61,7 +61,7 @@ func fits(m *model.History) bool {
 	for e := range m.Len() {
 		ev := &m.Events[e]
 		_, isAmount := m.Builtin.Rises(m.Input(e))
-		if ev.Update && !isAmount || ev.Shown && !small(ev.Out.Int()) || len(m.Preds(e)) != min(int(ev.Pos)-1, 1) {
+		if ev.Update && !isAmount || ev.Shown && !small(ev.Out().Int()) || len(m.Preds(e)) != min(int(ev.Pos)-1, 1) {
 			return false
 		}
 	}
@@ -99,7 +99,7 @@ func OutOfBounds(m *model.History) (finding.Finding, error) {
 		if ev.Update {
 			p.since, p.own = p.since+amount(m, id(e)), p.own+amount(m, id(e))
 		}
-		if out, _ := ev.Out.Int(); ev.Shown {
+		if out, _ := ev.Out().Int(); ev.Shown {
 			all, own := totals[place{ev.Key, -1}], totals[at]
 			beyond := func(from int64) bool { return out-from < all.down-own.down || out-from > all.up-own.up }
 			if beyond(p.own) {

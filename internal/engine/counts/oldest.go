@@ -20,7 +20,7 @@ func (b *beam) oldestFirst() *hypothesis {
 		counts := h.lanes[ev.Lane].counts
 		own, _ := slices.BinarySearch(b.updates[ev.Lane], read)
 		counts[ev.Lane] = int32(own)
-		rest, _ := ev.Out.Int()
+		rest, _ := ev.Out().Int()
 		for lane, count := range counts[:m.Lanes] {
 			rest -= b.sum(ev.Key, lane, count)
 		}

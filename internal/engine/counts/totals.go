@@ -41,7 +41,7 @@ func Totals(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 func wrongTotal(m *model.History, atomic bool) (step proofs.Step, found bool) {
 	step = proofs.Step{Rule: proofs.Total, From: model.None, To: model.None}
 	for _, step.Read = range m.Outputs() {
-		if ev := &m.Events[step.Read]; !ev.Update && !builtin.IsInteger(ev.Out) {
+		if ev := &m.Events[step.Read]; !ev.Update && !builtin.IsInteger(ev.Out()) {
 			return step, true
 		}
 	}

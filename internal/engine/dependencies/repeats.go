@@ -45,10 +45,10 @@ func (s *search) takeValues() id {
 			own, written := s.repeats.last[[2]int32{int32(t), ev.Key}]
 			switch {
 			case ev.Update:
-				s.repeats.last[[2]int32{int32(t), ev.Key}] = ev.Args[0]
+				s.repeats.last[[2]int32{int32(t), ev.Key}] = s.m.Args(e)[0]
 			case ev.Shown && !written:
 				s.addRead(read{call: e, txn: int32(t), key: ev.Key, chosen: -1})
-			case ev.Shown && own != ev.Out:
+			case ev.Shown && own != ev.Out():
 				return e
 			}
 		}
@@ -62,7 +62,7 @@ func (s *search) takeValues() id {
 
 // rightValue reports whether the committed writers give r its output as they stand.
 func (s *search) rightValue(r *read, committed []int32) bool {
-	out := s.m.Events[r.call].Out
+	out := s.m.Events[r.call].Out()
 	gives := func(t int32) bool { return s.repeats.last[[2]int32{t, r.key}] == out }
 	if !s.eachCall && len(committed) > 0 {
 		return gives(committed[len(committed)-1])
@@ -113,7 +113,7 @@ func (s *search) candidatesFor(i int32) []int32 {
 	if r.candidates != nil {
 		return r.candidates
 	}
-	out, now := s.m.Events[r.call].Out, s.guess[s.start(r.txn)]
+	out, now := s.m.Events[r.call].Out(), s.guess[s.start(r.txn)]
 	writers := slices.DeleteFunc(slices.Clone(s.repeats.writers[held{r.key, out}]), func(t int32) bool { return t == r.txn })
 	if out == s.m.Type.Initial() {
 		writers = append(writers, initial)

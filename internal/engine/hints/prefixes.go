@@ -98,7 +98,7 @@ func (g *guess) fits(e id) bool {
 	own := slices.DeleteFunc(finding.Calls(m, []id{e}), func(u id) bool { return u >= e || !m.Events[u].Update || m.Events[u].Key != m.Events[e].Key })
 	for i, q := range slices.Backward(states) {
 		g.steps++
-		if _, out := g.machine.Step(g.machine.Fold(q, own), e); out == m.Events[e].Out {
+		if _, out := g.machine.Step(g.machine.Fold(q, own), e); out == m.Events[e].Out() {
 			if ends[i] != model.None {
 				g.w.Causal = append(g.w.Causal, model.Edge{From: ends[i], To: e})
 			}

@@ -80,7 +80,7 @@ func findCandidates(m *model.History) []*candidates {
 	}
 	var reads []*candidates
 	for _, r := range m.Outputs() {
-		if left := writers[held{m.Events[r].Key, m.Events[r].Out}]; len(writers) < len(updates) && len(left) <= mostCandidates && !m.Events[r].Forever {
+		if left := writers[held{m.Events[r].Key, m.Events[r].Out()}]; len(writers) < len(updates) && len(left) <= mostCandidates && !m.Events[r].Forever {
 			if reads == nil {
 				reads = make([]*candidates, m.Len())
 			}
@@ -125,7 +125,7 @@ func (p *prover) eliminate(runs [][]order.Run) (finding.Finding, error) {
 			writes := run.Seen(causal.Count(r, run.Lane))
 			seen = append(seen, writes[max(len(writes)-1, 0):]...)
 		}
-		if p.m.Events[r].Out == p.m.Type.Initial() {
+		if p.m.Events[r].Out() == p.m.Type.Initial() {
 			if len(seen) > 0 {
 				return p.missed(other{seen[0], model.None}, r), nil
 			}

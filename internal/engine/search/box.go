@@ -82,7 +82,7 @@ func (b *box) calls() []linear.Call {
 			call.Effect = linear.Unsure
 		}
 		if m.Last(e) == e && (ev.Optional || call.Effect == linear.Unsure) {
-			k := kind{b.machine.Input(e), ev.Key, ev.Out, ev.Shown}
+			k := kind{b.machine.Input(e), ev.Key, ev.Out(), ev.Shown}
 			kinds[k] = cmp.Or(kinds[k], call.Kind+1)
 			call.Kind = kinds[k] - 1
 		}
@@ -173,10 +173,10 @@ func (b *box) texts(pool linear.State, c linear.ID) (recorded, offered string) {
 	e := b.events[c]
 	q := b.stateOf(pool, b.m.Events[e].Key)
 	if b.m.Judged(e) {
-		return b.m.Events[e].Out.String(), b.machine.Value(q).String()
+		return b.m.Events[e].Out().String(), b.machine.Value(q).String()
 	}
 	_, out := b.machine.Step(q, e)
-	return b.m.Events[e].Out.String(), out.String()
+	return b.m.Events[e].Out().String(), out.String()
 }
 
 func (b *box) converged(pool linear.State) bool {

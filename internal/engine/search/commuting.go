@@ -30,7 +30,7 @@ func converge(ctx context.Context, m *model.History, budget *limit.Budget) (word
 		chosen, found, err := s.find(ctx, machine.Intern(q), unknown, func(q model.State) bool {
 			return !slices.ContainsFunc(outputs[key], func(e model.ID) bool {
 				_, out := machine.Step(q, e)
-				return out != m.Events[e].Out
+				return out != m.Events[e].Out()
 			})
 		})
 		if err != nil || !found {

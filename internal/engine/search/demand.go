@@ -38,15 +38,15 @@ func newDemand(m *model.History, machine *model.Machine, blamed []bool) *demand 
 	for e, ev := range m.Events {
 		switch {
 		case ev.Shown && !ev.Update:
-			d.needs[e] = of(ev.Key, ev.Out)
-		case ev.Shown && ev.Out == adt.Bool(true):
-			d.needs[e] = of(ev.Key, ev.Args[0])
+			d.needs[e] = of(ev.Key, ev.Out())
+		case ev.Shown && ev.Out() == adt.Bool(true):
+			d.needs[e] = of(ev.Key, m.Args(model.ID(e))[0])
 		}
 		if d.needs[e] != nil {
 			d.needs[e].readers = append(d.needs[e].readers, model.ID(e))
 		}
 		if ev.Update {
-			d.writes[e] = of(ev.Key, ev.Args[len(ev.Args)-1])
+			d.writes[e] = of(ev.Key, m.Args(model.ID(e))[len(m.Args(model.ID(e)))-1])
 		}
 		d.count(model.ID(e), 1)
 	}

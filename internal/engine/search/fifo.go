@@ -34,21 +34,21 @@ func newFIFO(s *searcher) foresight {
 	}
 	for e := range m.Len() {
 		switch ev, op := &m.Events[e], m.Op(e); {
-		case op == "rh" || op == "push" && ev.Args[0] == adt.Value{}:
+		case op == "rh" || op == "push" && m.Args(e)[0] == adt.Value{}:
 			return blind{}
 		case op == "push":
-			f.pushes[ev.Args[0]] = append(f.pushes[ev.Args[0]], e)
+			f.pushes[m.Args(e)[0]] = append(f.pushes[m.Args(e)[0]], e)
 		case op == "pop" && !ev.Shown:
 			f.hidden, f.hiddenIn[ev.Lane] = append(f.hidden, moment{m.Span(e).Start, 1}), append(f.hiddenIn[ev.Lane], e)
 			f.mustPop = f.mustPop || !ev.Optional
-		case op == "pop" && ev.Out != adt.Value{}:
-			f.pops[ev.Out] = append(f.pops[ev.Out], e)
+		case op == "pop" && ev.Out() != adt.Value{}:
+			f.pops[ev.Out()] = append(f.pops[ev.Out()], e)
 		}
 	}
 	shown := shownValues(m)
 	var due []model.ID
 	for _, u := range m.Updates() {
-		if args := m.Events[u].Args; len(args) > 0 {
+		if args := m.Args(u); len(args) > 0 {
 			f.unread[u] = !shown[args[0]]
 			if len(f.pushes[args[0]]) == 1 && len(f.pops[args[0]]) > 0 {
 				f.popOf[u], due = f.pops[args[0]][0], append(due, u)
@@ -79,7 +79,7 @@ func (f *fifo) room(e model.ID) int64 {
 
 func (f *fifo) doomed() []model.ID {
 	for _, e := range f.m.Outputs() {
-		if v := f.m.Events[e].Out; len(f.pops[v]) > len(f.pushes[v]) {
+		if v := f.m.Events[e].Out(); len(f.pops[v]) > len(f.pushes[v]) {
 			return f.pops[v][:len(f.pushes[v])+1]
 		}
 	}
@@ -118,7 +118,7 @@ func (f *fifo) count(e model.ID, change int) {
 func shownValues(m *model.History) map[adt.Value]bool {
 	shown := map[adt.Value]bool{}
 	for _, e := range m.Outputs() {
-		shown[m.Events[e].Out] = true
+		shown[m.Events[e].Out()] = true
 	}
 	return shown
 }
@@ -129,19 +129,18 @@ func anonymous(m *model.History) *model.History {
 	if !m.Builtin.IsContainer() {
 		return m
 	}
-	shown, same := shownValues(m), *m
-	same.Events = slices.Clone(m.Events)
-	var args []adt.Value
+	shown, first := shownValues(m), model.None
+	others := m.Where(func(*model.Event) bool { return true })
 	for e := range m.Len() {
-		switch ev := &same.Events[e]; {
+		switch {
 		case m.Op(e) == "rh":
 			return m
-		case m.Op(e) != "push" || shown[ev.Args[0]]:
-		case args == nil:
-			args = ev.Args
+		case m.Op(e) != "push" || shown[m.Args(e)[0]]:
+		case first == model.None:
+			first = e
 		default:
-			ev.Args = args
+			others[e] = first
 		}
 	}
-	return &same
+	return m.WithArgsOf(others)
 }

@@ -53,9 +53,9 @@ func newGrowing(b *box) *growing {
 		sizes: make([]int, len(m.Keys)), reads: make([]int, len(m.Keys)),
 	}
 	for e, ev := range m.Events {
-		values := ev.Args
+		values := m.Args(model.ID(e))
 		if len(values) == 0 {
-			values, _ = ev.Out.Items()
+			values, _ = ev.Out().Items()
 			values = slices.Compact(values)
 		}
 		for _, v := range values {
@@ -75,12 +75,12 @@ func newGrowing(b *box) *growing {
 func (g *growing) await(e model.ID, change int) {
 	switch ev := &g.m.Events[e]; {
 	case !ev.Shown:
-	case len(ev.Args) == 0:
+	case len(g.m.Args(e)) == 0:
 		g.reads[ev.Key] += change
 		for _, el := range g.named[e] {
 			el.lacking -= change
 		}
-	case ev.Out == adt.Bool(false):
+	case ev.Out() == adt.Bool(false):
 		g.named[e][0].lacking += change
 	}
 }
@@ -92,12 +92,12 @@ func (g *growing) can(e model.ID) bool {
 		return g.named[e][0].lacking+g.reads[ev.Key] == 0
 	case !ev.Shown:
 		return true
-	case len(ev.Args) > 0:
-		return ev.Out == adt.Bool(g.named[e][0].present)
+	case len(g.m.Args(e)) > 0:
+		return ev.Out() == adt.Bool(g.named[e][0].present)
 	case len(g.named[e]) != g.sizes[ev.Key]:
 		return false
 	default:
-		items, isList := ev.Out.Items()
+		items, isList := ev.Out().Items()
 		return isList && len(items) == g.sizes[ev.Key]
 	}
 }
@@ -150,7 +150,7 @@ func (g *growing) blockers(events []model.ID) (core []model.ID) {
 		if g.m.Events[e].Update {
 			lacks := func(output model.ID) bool {
 				ev, names := &g.m.Events[output], slices.Contains(g.named[output], g.named[e][0])
-				return ev.Key == g.m.Events[e].Key && (len(ev.Args) == 0 && !names || len(ev.Args) > 0 && names && ev.Out == adt.Bool(false))
+				return ev.Key == g.m.Events[e].Key && (len(g.m.Args(output)) == 0 && !names || len(g.m.Args(output)) > 0 && names && ev.Out() == adt.Bool(false))
 			}
 			if slices.ContainsFunc(core, lacks) {
 				continue

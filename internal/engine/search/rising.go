@@ -28,10 +28,10 @@ func newRising(s *searcher) foresight {
 	}
 	for e, ev := range s.m.Events {
 		if ev.Update {
-			r.amounts[e], small = ev.Args[0].Int()
+			r.amounts[e], small = s.m.Args(model.ID(e))[0].Int()
 			small = small && 0 <= r.amounts[e] && r.amounts[e] <= largestAmount
 		} else if ev.Shown {
-			r.amounts[e], small = ev.Out.Int()
+			r.amounts[e], small = ev.Out().Int()
 			small = small && math.MinInt64/2 < r.amounts[e] && r.amounts[e] < math.MaxInt64/2
 			r.amounts[e] -= initial
 		}

@@ -152,7 +152,7 @@ func (f *finder) resolveAll(ctx context.Context, from, to id) error {
 		}
 		ev := &f.m.Events[e]
 		if ev.Update {
-			f.latest[ev.Key] = written{ev.Args[0], e}
+			f.latest[ev.Key] = written{f.m.Args(e)[0], e}
 		}
 		if ev.Shown && !f.resolve(e) {
 			return impossible(e)
@@ -211,7 +211,7 @@ func (f *finder) resolve(r id) bool {
 // valuesOf returns the written values in a read's output, or false if it has not the type's form.
 func valuesOf(m *model.History, r id, room *[1]adt.Value) ([]adt.Value, bool) {
 	t, values, ok := m.Builtin, room[:], true
-	room[0] = m.Events[r].Out
+	room[0] = m.Events[r].Out()
 	if t.Family != builtin.Memory {
 		values, ok = room[0].Items()
 	}
@@ -241,8 +241,8 @@ func Obstacle(m *model.History) string {
 		case ev.Shown && op != "r" || op == "cas" || op == "remove":
 			others = append(others, op)
 		case ev.Update:
-			repeats = repeats || written[write{ev.Key, ev.Args[0]}] || m.Builtin.K > 0 && ev.Args[0] == m.Builtin.Init
-			written[write{ev.Key, ev.Args[0]}] = true
+			repeats = repeats || written[write{ev.Key, m.Args(e)[0]}] || m.Builtin.K > 0 && m.Args(e)[0] == m.Builtin.Init
+			written[write{ev.Key, m.Args(e)[0]}] = true
 		}
 	}
 	var needs []string

@@ -48,7 +48,7 @@ func indexWriters(ctx context.Context, m *model.History) (*writers, error) {
 }
 
 func (w *writers) add(e id) error {
-	t, value := w.m.Builtin, w.m.Events[e].Args[0]
+	t, value := w.m.Builtin, w.m.Args(e)[0]
 	at, hash := w.probe(w.m.Events[e].Key, value)
 	if at.hash != 0 || t.K > 0 && value == t.Init {
 		return engine.ErrDeclined
@@ -64,7 +64,7 @@ func (w *writers) probe(key int32, v adt.Value) (*slot, uint32) {
 		if i == len(slots) {
 			i = 0
 		}
-		if at := &slots[i]; at.hash == 0 || at.hash == hash && w.m.Events[at.write].Args[0] == v {
+		if at := &slots[i]; at.hash == 0 || at.hash == hash && w.m.Args(at.write)[0] == v {
 			return at, hash
 		}
 	}

@@ -74,7 +74,7 @@ func (s *sweeper) rises(reader int32, events []id) (risen []float64, added [][]f
 			add(events[i-usualDelay], false)
 		}
 		ev := &s.m.Events[e]
-		out, isNumber := ev.Out.Int()
+		out, isNumber := ev.Out().Int()
 		if ev.Lane != reader || !ev.Shown || !isNumber {
 			continue
 		}

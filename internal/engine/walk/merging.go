@@ -53,7 +53,7 @@ func (g merging) output(e id) adt.Value {
 				if slices.ContainsFunc(last, func(v id) bool { return v != u && g.past.has(v, u) }) {
 					break
 				}
-				standing = append(standing, g.m.Events[u].Args[0])
+				standing = append(standing, g.m.Args(u)[0])
 			}
 		}
 		g.scratch = last

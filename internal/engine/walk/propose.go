@@ -65,12 +65,12 @@ func (w *walker) improve() {
 // propose makes a few moves, and reports whether they bring e nearer to its output.
 func (w *walker) propose(e id) bool {
 	var room [16]atom
-	diff := append(room[:0], w.values.difference(w.replay.output(e), w.m.Events[e].Out)...)
+	diff := append(room[:0], w.values.difference(w.replay.output(e), w.m.Events[e].Out())...)
 	for range 1 + w.random.IntN(depth) {
 		if !w.move(e, diff) {
 			continue
 		}
-		diff = append(diff[:0], w.values.difference(w.replay.output(e), w.m.Events[e].Out)...)
+		diff = append(diff[:0], w.values.difference(w.replay.output(e), w.m.Events[e].Out())...)
 		if int32(len(diff)) < w.distance[e] {
 			return true
 		}

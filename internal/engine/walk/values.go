@@ -34,11 +34,11 @@ func newValues(m *model.History, byTime []id) *values {
 		if !ev.Update {
 			continue
 		}
-		for _, arg := range ev.Args {
+		for _, arg := range m.Args(u) {
 			v.named[u] = append(v.named[u], v.atom(arg))
 		}
 		if ev.Shown {
-			v.named[u] = append(v.named[u], v.atom(ev.Out))
+			v.named[u] = append(v.named[u], v.atom(ev.Out()))
 		}
 		for _, a := range v.named[u] {
 			at := [2]int32{ev.Key, int32(a)}

@@ -203,7 +203,7 @@ func (w *walker) judge(bound float64) (growth float64) {
 
 func (w *walker) distanceOf(e id) int32 {
 	w.replays++
-	return int32(len(w.values.difference(w.replay.output(e), w.m.Events[e].Out)))
+	return int32(len(w.values.difference(w.replay.output(e), w.m.Events[e].Out())))
 }
 
 func (w *walker) witness(c criterion.Criterion) *proofs.Witness {

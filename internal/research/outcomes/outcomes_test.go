@@ -46,7 +46,7 @@ func everyOutput(t *testing.T, m *model.History, e model.ID) (outputs []adt.Valu
 			next, _, err := m.Type.Step(q, m.Input(u))
 			fixture.Must(t, err)
 			if values, _ := q.Items(); m.Builtin.Concurrent {
-				next = m.Builtin.Merge(append(values, m.Events[u].Args[0]))
+				next = m.Builtin.Merge(append(values, m.Args(u)[0]))
 			}
 			extend(next, slices.Delete(slices.Clone(rest), i, i+1))
 		}

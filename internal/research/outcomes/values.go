@@ -138,8 +138,8 @@ func (w *walk) merge(standing []adt.Value, updates []model.ID) error {
 // guess is for an output that the type only judges.
 func (w *walk) guess() {
 	w.outputs[adt.Value{}], w.outputs[adt.Bool(true)], w.outputs[adt.Bool(false)] = true, true, true
-	for _, e := range w.m.Events {
-		for _, v := range append(slices.Clip(e.Args), e.Out) {
+	for e := range w.m.Len() {
+		for _, v := range append(w.m.Args(e), w.m.Events[e].Out()) {
 			w.outputs[v] = true
 		}
 	}

@@ -15,7 +15,12 @@ type sessions struct{ m *model.History }
 // source returns the write that r has read, or None for the initial value.
 func (s sessions) source(r model.ID) model.ID {
 	read := &s.m.Events[r]
-	return model.ID(slices.IndexFunc(s.m.Events, func(w model.Event) bool { return w.Update && w.Key == read.Key && w.Args[0] == read.Out }))
+	for _, w := range s.m.Updates() {
+		if s.m.Events[w].Key == read.Key && s.m.Args(w)[0] == read.Out() {
+			return w
+		}
+	}
+	return model.None
 }
 
 func (s sessions) precedes(a, b model.ID) bool {

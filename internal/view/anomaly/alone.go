@@ -79,7 +79,7 @@ func (f *finder) duplicate(r id) Anomaly {
 func (f *finder) internal(r id) Anomaly {
 	own := OwnBefore(f.m, r)
 	lacked := f.lackedBy(r, own)
-	if n := len(own); n > 0 && f.replaces(own[n-1]) && f.m.Op(r) == "r" && f.m.Events[own[n-1]].Args[0] != f.m.Events[r].Out {
+	if n := len(own); n > 0 && f.replaces(own[n-1]) && f.m.Op(r) == "r" && f.m.Args(own[n-1])[0] != f.m.Events[r].Out() {
 		lacked = own[n-1:]
 	}
 	if len(lacked) > 0 {
@@ -99,7 +99,7 @@ func (f *finder) internal(r id) Anomaly {
 // contradictsOwn reports whether a read that lists writes in their order does not end with its own, or a
 // read of a string with its own appends.
 func (f *finder) contradictsOwn(r id, own []id) bool {
-	b, out := f.m.Builtin, f.m.Events[r].Out
+	b, out := f.m.Builtin, f.m.Events[r].Out()
 	q, err := f.m.Fold(f.m.Type.Initial(), own)
 	switch {
 	case err != nil || f.m.Events[r].Update:
@@ -154,7 +154,7 @@ func (f *finder) unrepeated(r id) Anomaly {
 
 // leavesOwn reports whether r does not follow from the state that an earlier call has read, and their updates between.
 func (f *finder) leavesOwn(earlier, r id) bool {
-	m, state := f.m, f.m.Events[earlier].Out
+	m, state := f.m, f.m.Events[earlier].Out()
 	between := OwnBefore(m, r)[min(len(OwnBefore(m, earlier)), len(OwnBefore(m, r))):]
 	readsState := m.Builtin.Family != "" && m.Builtin.Family != builtin.List && !m.Builtin.Concurrent && m.Op(earlier) == "r"
 	if !readsState || m.Events[earlier].Key != m.Events[r].Key || len(between) == 0 || !m.Builtin.IsState(state) {
@@ -162,7 +162,7 @@ func (f *finder) leavesOwn(earlier, r id) bool {
 	}
 	q, noState := m.Fold(state, between)
 	_, out, err := m.Step(q, r)
-	return noState == nil && err == nil && out != m.Events[r].Out
+	return noState == nil && err == nil && out != m.Events[r].Out()
 }
 
 // crossed looks for reads of two registers from two transactions, each of which wrote both.

@@ -30,7 +30,7 @@ func works(m *model.History, order []model.ID) bool {
 				q = m.Type.Initial()
 			}
 			next, out, _ := m.Step(q, call)
-			if states[m.Events[call].Key] = next; m.Events[call].Shown && out != m.Events[call].Out {
+			if states[m.Events[call].Key] = next; m.Events[call].Shown && out != m.Events[call].Out() {
 				return false
 			}
 		}

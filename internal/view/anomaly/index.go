@@ -67,14 +67,14 @@ func (x *Index) values(r id) []adt.Value {
 	case !b.Stores || op == "size":
 		return nil
 	case op == "cas" || op == "contains":
-		if ev.Out != adt.Bool(true) {
+		if ev.Out() != adt.Bool(true) {
 			return nil
 		}
-		return ev.Args[:1]
-	case b.Family == builtin.Memory || op != "r" && ev.Out != adt.Value{}:
-		return []adt.Value{ev.Out}
+		return x.m.Args(r)[:1]
+	case b.Family == builtin.Memory || op != "r" && ev.Out() != adt.Value{}:
+		return []adt.Value{ev.Out()}
 	}
-	values, _ := ev.Out.Items()
+	values, _ := ev.Out().Items()
 	return values
 }
 

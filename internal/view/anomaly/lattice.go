@@ -46,7 +46,7 @@ func (l *Lattice) Explore(ctx context.Context, m *model.History) (always, ever u
 		p := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		out, err := output(m, p.q, l.Read)
-		if out == m.Events[l.Read].Out && l.Past&^p.seen == 0 {
+		if out == m.Events[l.Read].Out() && l.Past&^p.seen == 0 {
 			always, ever, possible = always&p.seen, ever|p.seen, true
 		}
 		for i := 0; i < len(l.Updates) && err == nil; i++ {

@@ -96,8 +96,8 @@ func (f *finder) tryAll(r id, writers []id) {
 // disagree reports whether two queries ask the same, and get different answers.
 func (f *finder) disagree(a, b id) bool {
 	x, y := &f.m.Events[a], &f.m.Events[b]
-	same := x.Key == y.Key && f.m.Op(a) == f.m.Op(b) && slices.Equal(x.Args, y.Args)
-	return same && !x.Update && x.Out != y.Out && !f.m.FitsLoosely(a) && !f.m.FitsLoosely(b)
+	same := x.Key == y.Key && f.m.Op(a) == f.m.Op(b) && slices.Equal(f.m.Args(a), f.m.Args(b))
+	return same && !x.Update && x.Out() != y.Out() && !f.m.FitsLoosely(a) && !f.m.FitsLoosely(b)
 }
 
 // precedes is the program order among transactions.

@@ -40,7 +40,7 @@ func (f *finder) overwritten() []Anomaly {
 // claimedTwice looks for a claim that succeeds after another of its value, or beside one that succeeds too.
 func (f *finder) claimedTwice() (found []Anomaly) {
 	r := f.reads[len(f.reads)-1]
-	wins := func(e id) bool { return f.m.Events[e].Shown && f.m.Events[e].Out == adt.Bool(true) }
+	wins := func(e id) bool { return f.m.Events[e].Shown && f.m.Events[e].Out() == adt.Bool(true) }
 	if f.m.Builtin.Family != builtin.Unique || f.m.HasTransactions() || !wins(r) {
 		return nil
 	}
@@ -81,7 +81,7 @@ func (f *finder) counted() (found []Anomaly) {
 			all += amount
 		}
 	}
-	out, isNumber := f.m.Events[r].Out.Int()
+	out, isNumber := f.m.Events[r].Out().Int()
 	below := func(least int64, name Name, reads []id, violates ...criterion.Criterion) {
 		if small && isNumber && out < least {
 			found = append(found, Anomaly{Name: name, Reads: reads, Violates: violates})
@@ -92,7 +92,7 @@ func (f *finder) counted() (found []Anomaly) {
 	if f.m.Events[r].Forever {
 		below(all, LostWrite, []id{r}, eventual...)
 	}
-	if earlier, ok := f.m.Events[first].Out.Int(); ok && f.disagree(first, r) && f.precedes(first, r) {
+	if earlier, ok := f.m.Events[first].Out().Int(); ok && f.disagree(first, r) && f.precedes(first, r) {
 		below(earlier, MonotonicReads, []id{first, r}, criterion.MR, criterion.PC)
 	}
 	return found

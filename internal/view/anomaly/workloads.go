@@ -13,7 +13,7 @@ import (
 // ofTotals names what a step of that rule shows. A read that finds a wrong total has seen a part of some transaction.
 func ofTotals(m *model.History, step proofs.Step) Anomaly {
 	switch {
-	case !builtin.IsInteger(m.Events[step.Read].Out):
+	case !builtin.IsInteger(m.Events[step.Read].Out()):
 		return Anomaly{Name: MissingAccount, Reads: []id{step.Read}, Violates: everything}
 	case step.From == model.None:
 		return Anomaly{Name: WrongTotal, Reads: []id{step.Read}, Violates: atomic}
@@ -52,6 +52,6 @@ func ofTopics(m *model.History, core []id) Anomaly {
 // polled reports whether any poll of the history returns a message.
 func polled(m *model.History, message offsets.Message, key int32) bool {
 	return slices.ContainsFunc(m.Events, func(e model.Event) bool {
-		return e.Shown && e.Key == key && slices.Contains(items(e.Out), adt.List(message.Offset, message.Value))
+		return e.Shown && e.Key == key && slices.Contains(items(e.Out()), adt.List(message.Offset, message.Value))
 	})
 }

@@ -22,7 +22,7 @@ func (t *teller) annotate(r *decide.Result, told []id) {
 	part := &deriver{teller: t, Index: anomaly.NewIndex(m), m: m, core: m.Outputs()}
 	for i, e := range told {
 		event := t.mention(e)
-		event.Note = "returned " + t.output(t.m.Events[e].Out)
+		event.Note = "returned " + t.output(t.m.Events[e].Out())
 		if t.AsRecorded {
 			continue
 		}
@@ -49,14 +49,14 @@ func (t *deriver) alternatives(e id) (outputs []string, all bool) {
 			return outputs, false
 		}
 		changed := t.m.Showing(t.core)
-		changed.Events[e].Out = out
+		changed.Events[e].SetOut(out)
 		holds, err := decide.Holds(t.ctx, changed, t.c)
 		all = all && err == nil
 		if holds && outputs == nil {
 			t.differs(t.m.Parent[e], out)
 		}
 		if holds {
-			outputs = append(outputs, t.instead(out, t.m.Events[e].Out))
+			outputs = append(outputs, t.instead(out, t.m.Events[e].Out()))
 		}
 	}
 	return outputs, all
@@ -67,7 +67,7 @@ func (t *deriver) alternatives(e id) (outputs []string, all bool) {
 func (t *deriver) candidates(e id) (outputs []adt.Value, all bool) {
 	updates := t.Others(e)
 	note := func(q adt.Value) {
-		if _, out, err := t.m.Step(q, e); err == nil && out != t.m.Events[e].Out && !slices.Contains(outputs, out) {
+		if _, out, err := t.m.Step(q, e); err == nil && out != t.m.Events[e].Out() && !slices.Contains(outputs, out) {
 			outputs = append(outputs, out)
 		}
 	}
@@ -84,7 +84,7 @@ func (t *deriver) candidates(e id) (outputs []adt.Value, all bool) {
 		reach(t.m.Type.Initial(), updates)
 		return outputs, t.d.Order() != criterion.None && (!t.m.Builtin.Concurrent || t.d.Total())
 	}
-	if items, _ := t.m.Events[e].Out.Items(); t.long(t.m.Events[e].Out) { // what it shows, and what it was found to lack
+	if items, _ := t.m.Events[e].Out().Items(); t.long(t.m.Events[e].Out()) { // what it shows, and what it was found to lack
 		shown := map[adt.Value]bool{}
 		for _, v := range items {
 			shown[v] = true
@@ -98,8 +98,8 @@ func (t *deriver) candidates(e id) (outputs []adt.Value, all bool) {
 		}
 	}
 	for _, other := range t.core {
-		if ev := &t.m.Events[other]; ev.Key == t.m.Events[e].Key && t.m.Op(other) == t.m.Op(e) && ev.Out != t.m.Events[e].Out && !slices.Contains(outputs, ev.Out) {
-			outputs = append(outputs, ev.Out)
+		if ev := &t.m.Events[other]; ev.Key == t.m.Events[e].Key && t.m.Op(other) == t.m.Op(e) && ev.Out() != t.m.Events[e].Out() && !slices.Contains(outputs, ev.Out()) {
+			outputs = append(outputs, ev.Out())
 		}
 	}
 	at, _ := slices.BinarySearch(updates, e)

@@ -24,7 +24,7 @@ func (t *deriver) bounds(step proofs.Step) {
 		t.say("%s follows %s in the program order, so it has seen all that one had.", t.the(read), t.the(earlier))
 		t.counter(earlier, read)
 	}
-	t.say("Yet %s returned %s.", t.the(read), t.value(t.m.Events[read].Out))
+	t.say("Yet %s returned %s.", t.the(read), t.value(t.m.Events[read].Out()))
 }
 
 // counter words the bounds on a read of a counter, from the updates that it must and may have seen
@@ -36,7 +36,7 @@ func (t *deriver) counter(earlier, e id) {
 	from := t.m.Type.Initial()
 	var sure, lowering, raising []id
 	for _, u := range t.Others(e) {
-		amount, small := t.m.Events[u].Args[0].Int()
+		amount, small := t.m.Args(u)[0].Int()
 		switch {
 		case !small:
 			return
@@ -51,7 +51,7 @@ func (t *deriver) counter(earlier, e id) {
 	}
 	grounds := "By those updates and the earlier ones, it"
 	if earlier != model.None {
-		from = t.m.Events[earlier].Out
+		from = t.m.Events[earlier].Out()
 		grounds = "From " + t.value(from) + ", with " + spell.Count(len(sure), "addition") + " that must come between the two and " +
 			spell.Count(len(lowering)+len(raising), "other") + " that may, it"
 	}

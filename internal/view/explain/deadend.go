@@ -44,7 +44,7 @@ func (t *teller) deadEnd(end *anomaly.DeadEnd) {
 	for _, b := range end.Blocked[:min(len(end.Blocked), mostBlocked)] {
 		does := "cannot give its output"
 		if b.Due != nil {
-			does = "would return " + t.instead(*b.Due, t.m.Events[b.Call].Out)
+			does = "would return " + t.instead(*b.Due, t.m.Events[b.Call].Out())
 			t.differs(b.Call, *b.Due)
 		}
 		state := spell.ClipTo(notation.State(t.m.Type, b.State), stateLength)

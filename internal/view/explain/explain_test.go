@@ -97,7 +97,7 @@ func requireReplays(t *testing.T, m *model.History, r *decide.Result) {
 			if states := replays[e].States; len(states) > 0 {
 				_, out, _ = m.Step(states[len(states)-1], e)
 			}
-			if out != m.Events[e].Out || len(replays[e].Events) != len(replays[e].States) {
+			if out != m.Events[e].Out() || len(replays[e].Events) != len(replays[e].States) {
 				t.Fatalf("%s: the replay %+v does not explain %s, on\n%s", r.Criterion, replays[e], m.Name(e), fixture.Show(m))
 			}
 		}

@@ -29,7 +29,7 @@ func Answers(ctx context.Context, m *model.History, at *decide.Impasse, most int
 			next, _ := m.Next(q, at.Event)
 			answer.Fits = len(next) > 0
 		} else if _, out, err := m.Step(q, at.Event); err == nil {
-			answer.Due, answer.Fits = &out, out == m.Events[at.Event].Out
+			answer.Due, answer.Fits = &out, out == m.Events[at.Event].Out()
 		}
 		answers = append(answers, answer)
 	}

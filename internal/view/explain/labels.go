@@ -54,7 +54,7 @@ func spellCalls(m *model.History, e id, calls []id) string {
 // call spells one call. Of a long list it keeps both ends, since the end is its news.
 func call(m *model.History, e id) string {
 	const head, tail = 2, 3
-	label, out := m.Label(e), m.Events[e].Out
+	label, out := m.Label(e), m.Events[e].Out()
 	if items, _ := out.Items(); m.Events[e].Shown && len(items) > 2*(head+tail) {
 		start := notation.Output(m.Type, adt.List(slices.Clone(items[:head])...))
 		end := notation.Output(m.Type, adt.List(slices.Clone(items[len(items)-tail:])...))

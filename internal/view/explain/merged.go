@@ -10,7 +10,7 @@ import (
 // merged words what a read of an or-set or an mv-register forces. No sequence of updates need give
 // its output: an addition stands unless the read sees an update that cancels it, and had seen it.
 func (t *deriver) merged(e id) {
-	values, isSet := t.m.Events[e].Out.Items()
+	values, isSet := t.m.Events[e].Out().Items()
 	if !isSet || anomaly.Updates(t.m, e) != nil {
 		t.surroundings(e)
 		return
@@ -27,7 +27,7 @@ func (t *deriver) merged(e id) {
 		if len(undoing) > 0 {
 			other = "not " + t.the(undoing[0]) + ", which follows that one and undoes it"
 		}
-		t.say("%s shows %s, so it has seen %s, and %s.", t.subject(e), t.value(t.m.Events[u].Args[0]), t.the(u), other)
+		t.say("%s shows %s, so it has seen %s, and %s.", t.subject(e), t.value(t.m.Args(u)[0]), t.the(u), other)
 		t.Seen = append(t.Seen, t.edge(u, e))
 	}
 	for _, u := range gone[max(len(gone)-most, 0):] {
@@ -38,7 +38,7 @@ func (t *deriver) merged(e id) {
 		} else if n > 0 {
 			which = "Only " + t.list(undoing) + " might."
 		}
-		t.say("%s has seen %s and lacks %s, so it must see an update that had seen that one and undoes it. %s", t.subject(e), t.the(u), t.value(t.m.Events[u].Args[0]), which)
+		t.say("%s has seen %s and lacks %s, so it must see an update that had seen that one and undoes it. %s", t.subject(e), t.the(u), t.value(t.m.Args(u)[0]), which)
 	}
 	if len(sources)+len(gone) == 0 {
 		t.surroundings(e)

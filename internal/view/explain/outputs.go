@@ -58,7 +58,7 @@ func beyond(items, others []adt.Value) []adt.Value {
 // differs notes how the output of a call differs from one that would have fitted, if both are lists.
 func (t *teller) differs(call id, fitting adt.Value) {
 	items, isList := fitting.Items()
-	if actual, too := t.m.Events[call].Out.Items(); isList && too {
+	if actual, too := t.m.Events[call].Out().Items(); isList && too {
 		event := t.mention(call)
 		event.Missing, event.Extra = beyond(items, actual), beyond(actual, items)
 	}

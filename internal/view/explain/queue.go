@@ -31,10 +31,10 @@ func (t *deriver) queue() bool {
 }
 
 func (t *deriver) duplicated() bool {
-	v := t.m.Events[t.core[0]].Out
+	v := t.m.Events[t.core[0]].Out()
 	pushes := t.Suppliers(t.core[0], v)
 	if v == (adt.Value{}) || len(t.core) > mostTold || len(pushes) == 0 || len(pushes) >= len(t.core) ||
-		slices.ContainsFunc(t.core, func(e id) bool { return t.m.Events[e].Out != v }) {
+		slices.ContainsFunc(t.core, func(e id) bool { return t.m.Events[e].Out() != v }) {
 		return false
 	}
 	t.say("%s each took out %s, and only %s put it in.", t.list(t.core), t.value(v), t.list(pushes))
@@ -58,11 +58,11 @@ func (t *deriver) overtaken() bool {
 		case !sureOwn || !sureOther || !t.precedes(first, second):
 		case t.lifo() && t.precedes(own, other) && t.precedes(other, first):
 			t.say("%s put in %s after %s put in %s, so it lay on top, and yet %s then took out %[4]s before %[6]s took out %[2]s.",
-				t.the(other), t.value(t.m.Events[second].Out), t.the(own), t.value(t.m.Events[first].Out), t.the(first), t.the(second))
+				t.the(other), t.value(t.m.Events[second].Out()), t.the(own), t.value(t.m.Events[first].Out()), t.the(first), t.the(second))
 			return true
 		case !t.lifo() && t.precedes(other, own):
 			t.say("%s put in %s before %s put in %s, and yet %s took out %[4]s before %[6]s took out %[2]s.",
-				t.the(other), t.value(t.m.Events[second].Out), t.the(own), t.value(t.m.Events[first].Out), t.the(first), t.the(second))
+				t.the(other), t.value(t.m.Events[second].Out()), t.the(own), t.value(t.m.Events[first].Out()), t.the(first), t.the(second))
 			return true
 		}
 	}
@@ -73,7 +73,7 @@ func (t *deriver) lifo() bool { return t.m.Builtin.Family == builtin.Stack }
 
 // foundEmpty reports whether e shows that there was nothing to take.
 func (t *deriver) foundEmpty(e id) bool {
-	return t.m.Events[e].Out == (adt.Value{}) && t.Suppliers(e, adt.Value{}) == nil
+	return t.m.Events[e].Out() == (adt.Value{}) && t.Suppliers(e, adt.Value{}) == nil
 }
 
 // overlooked looks for an empty pop between the push and the pop of an element.
@@ -82,7 +82,7 @@ func (t *deriver) overlooked() bool {
 		e, pop := t.core[i], t.core[1-i]
 		if push, sure := t.source(pop); sure && t.foundEmpty(e) && t.precedes(push, e) && t.precedes(e, pop) {
 			t.say("%s found the %s empty, and yet %s put in %s before that, and %s took it out only later.",
-				t.the(e), t.m.Builtin.Family, t.the(push), t.value(t.m.Events[pop].Out), t.the(pop))
+				t.the(e), t.m.Builtin.Family, t.the(push), t.value(t.m.Events[pop].Out()), t.the(pop))
 			return true
 		}
 	}
@@ -96,13 +96,13 @@ func (t *deriver) lost() bool {
 	returned := map[adt.Value]bool{}
 	for _, e := range whole.Outputs() {
 		if ev := &whole.Events[e]; whole.Keys[ev.Key] == key && whole.Op(e) == "pop" {
-			returned[ev.Out] = true
+			returned[ev.Out()] = true
 		}
 	}
 	var unread, unknown []id
 	for _, u := range t.Others(t.core[0]) {
 		switch ev, op := &t.m.Events[u], t.m.Op(u); {
-		case op == "push" && !ev.Optional && !returned[ev.Args[0]]:
+		case op == "push" && !ev.Optional && !returned[t.m.Args(u)[0]]:
 			unread = append(unread, u)
 		case op != "push" && (op != "pop" || !whole.Events[t.m.Parent[u]].Shown):
 			unknown = append(unknown, u)

@@ -37,7 +37,7 @@ func (t *teller) recorded(r *decide.Result) {
 	case len(calls) > 1:
 		t.say("One of its calls was due to return %s. No order that the record allows gives its outputs.", t.value(*r.Due))
 	default:
-		t.say("It was due to return %s. No order that the record allows gives its output.", t.instead(*r.Due, t.m.Events[calls[0]].Out))
+		t.say("It was due to return %s. No order that the record allows gives its output.", t.instead(*r.Due, t.m.Events[calls[0]].Out()))
 	}
 }
 
@@ -48,8 +48,8 @@ func (t *teller) hadSeen(e id, pasts *order.Pasts) {
 		t.say("%s repeats forever, so it comes to see every update that took effect.", t.the(e))
 		return
 	}
-	shown := map[adt.Value]bool{read.Out: t.m.Builtin.ReturnsOne(t.m.Op(e))}
-	if items, _ := read.Out.Items(); !shown[read.Out] {
+	shown := map[adt.Value]bool{read.Out(): t.m.Builtin.ReturnsOne(t.m.Op(e))}
+	if items, _ := read.Out().Items(); !shown[read.Out()] {
 		for _, v := range items {
 			shown[v] = true
 		}

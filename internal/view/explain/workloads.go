@@ -72,7 +72,7 @@ func (t *teller) offsets(a anomaly.Anomaly, outputs int) {
 // overdraft names the flag, if the core needs the withdrawal of a transfer to have been covered.
 func (t *teller) overdraft(r *decide.Result) {
 	covered := func(e id) bool {
-		return t.m.Events[e].Shown && t.m.Events[e].Out == adt.Bool(true) && t.m.First(e) != t.m.Last(e)
+		return t.m.Events[e].Shown && t.m.Events[e].Out() == adt.Bool(true) && t.m.First(e) != t.m.Last(e)
 	}
 	if t.m.Builtin.Family == builtin.Account && slices.ContainsFunc(finding.Calls(t.m, r.Core), covered) {
 		t.say("This takes each transfer that happened to have been covered. If the bank allows more, give --overdraft.")
