@@ -132,3 +132,39 @@ func TestALargeFormulaKeepsItsClausesAndStopsInGrowing(t *testing.T) {
 		t.Errorf("got %v with %d clauses", err, size)
 	}
 }
+
+// A back end may serve one formula after another from one process.
+func TestEarlierFormulasChangeNoModel(t *testing.T) {
+	for _, name := range fixture.Backends {
+		t.Run(name, func(t *testing.T) {
+			used := fixture.Backend(t, name)
+			for seed := range uint64(6) {
+				if fresh, later := someModel(t, fixture.Backend(t, name), seed), someModel(t, used, seed); !slices.Equal(fresh, later) {
+					t.Errorf("seed %d: %v at first, and %v after other formulas", seed, fresh, later)
+				}
+			}
+		})
+	}
+}
+
+// someModel solves a random formula that has many.
+func someModel(t *testing.T, backend solver.Backend, seed uint64) solver.Model {
+	t.Helper()
+	f, r := solver.NewFormula(nil), rand.New(rand.NewPCG(seed, 0))
+	some := func() solver.Lit { return solver.Lit((2 + r.IntN(100)) * (1 - 2*r.IntN(2))) }
+	fixture.Must(t, f.Build(t.Context(), func() {
+		for range 100 {
+			f.Var()
+		}
+		for range 350 {
+			f.Add(some(), some(), some())
+		}
+	}))
+	s := backend.New(f)
+	defer s.Close()
+	a, err := s.Solve(t.Context(), nil)
+	if err != nil || a.Model == nil {
+		t.Fatalf("seed %d: no model, and the error %v", seed, err)
+	}
+	return a.Model
+}

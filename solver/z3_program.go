@@ -3,12 +3,10 @@
 package solver
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,20 +18,17 @@ import (
 // z3Backend speaks SMT-LIB to the z3 program. The build tag z3 links the library instead.
 func z3Backend() (Backend, error) {
 	p, err := findProgram("z3", "install it (on Debian: apt-get install z3)", "z3", "-smt2", "-in")
-	return Backend{Name: "z3", Integers: true, New: func(f *Formula) Solver { return &z3Session{program: p, f: f} }}, err
+	spares := &z3Spares{}
+	return Backend{Name: "z3", Integers: true, New: func(f *Formula) Solver { return &z3Session{program: p, f: f, spares: spares} }}, err
 }
 
-// z3Session is one run of z3, which is told only what the formula has gained.
+// z3Session is the work on one formula. It tells z3 only what the formula has gained.
 type z3Session struct {
 	program
-	f       *Formula
-	at      cursor
-	prelude string
-	cmd     *exec.Cmd
-	stop    context.CancelFunc
-	stderr  *tail
-	in      smtWriter
-	out     *bufio.Reader
+	*z3Run
+	f      *Formula
+	at     cursor
+	spares *z3Spares
 }
 
 // prelude picks the fastest of z3's engines that can take the formula. A formula that outgrows its
@@ -46,47 +41,29 @@ func prelude(f *Formula) string {
 	return "(set-logic " + f.logic() + ")\n"
 }
 
-func (s *z3Session) start() error {
-	var ctx context.Context
-	ctx, s.stop = context.WithCancel(context.Background())
-	s.cmd, s.stderr = command(ctx, s.argv)
-	in, err := s.cmd.StdinPipe()
-	if err != nil {
-		return err
-	}
-	out, err := s.cmd.StdoutPipe()
-	if err != nil {
-		return err
-	}
-	s.in, s.out = smtWriter{bufio.NewWriterSize(in, 1<<16)}, bufio.NewReader(out)
-	s.in.put("(set-option :produce-unsat-assumptions true)\n", s.prelude)
-	return s.cmd.Start()
-}
-
 func (s *z3Session) Close() {
-	if s.cmd != nil && s.cmd.ProcessState == nil {
-		s.stop()
-		_ = s.cmd.Wait() // it was killed
-	}
+	s.spares.keep(s.z3Run)
+	s.z3Run = nil
 }
 
 func (s *z3Session) Solve(ctx context.Context, assume []Lit) (Answer, error) {
-	if wanted := prelude(s.f); wanted != s.prelude {
+	if wanted := prelude(s.f); s.z3Run == nil || wanted != s.prelude {
 		s.Close()
-		s.prelude, s.at = wanted, cursor{}
-		if err := s.start(); err != nil {
+		s.z3Run, s.at = s.spares.take(wanted), cursor{}
+		if err := s.begin(s.argv); err != nil {
 			return Answer{}, s.failed("it did not start: "+err.Error(), s.stderr)
 		}
 	}
-	defer context.AfterFunc(ctx, s.stop)()
+	spared := context.AfterFunc(ctx, s.stop)
 	answer, err := s.check(ctx, assume)
+	s.idle = spared() && ctx.Err() == nil && err == nil
 	switch {
 	case ctx.Err() != nil:
 		return Answer{}, context.Cause(ctx)
 	case err == nil || errors.Is(err, errGaveUp):
 		return answer, err
 	case errors.Is(err, io.EOF):
-		s.Close()
+		s.end()
 		err = fmt.Errorf("it ended with no answer: %v", s.cmd.ProcessState)
 	}
 	return Answer{}, s.failed(err.Error(), s.stderr)
