@@ -18,6 +18,7 @@ type reference struct {
 	bearing                 []small // for each output, the updates that it may matter to see
 	// saw and stamped give, as recorded, what each event saw and what has a smaller stamp.
 	saw, stamped []small
+	snapshots    bool
 	chains       []small
 	order        []id
 	failed       map[string]bool
@@ -31,7 +32,7 @@ func (m *machine) reference(accept func(CausalOrder) bool) *Witness {
 		m.err = fmt.Errorf("%w: %d events bear on the outputs, and it takes 64", ErrTooLarge, m.len())
 		return nil
 	}
-	r := &reference{machine: m, relations: newRelations[small](m.Checker), accept: accept, bearing: make([]small, m.len())}
+	r := &reference{machine: m, relations: newRelations[small](m.Checker), accept: accept, snapshots: m.d.Snapshots(), bearing: make([]small, m.len())}
 	var all, optional small
 	for e, ev := range m.events {
 		one := only(id(e))
@@ -223,12 +224,12 @@ func (r *reference) fingerprint(placed small) string {
 	if d.Order() == criterion.Shared && (!d.Known() || d.Others() != nil) {
 		return ""
 	}
-	key := binary.AppendUvarint(nil, uint64(placed))
+	key := binary.AppendUvarint(make([]byte, 0, 64), uint64(placed))
 	for e := range placed.all() {
 		key = binary.AppendUvarint(key, uint64(r.vis[e]))
 	}
 	for _, e := range r.order {
-		if d.Order() != criterion.Each && d.Order() != criterion.EachPast && (r.updates.has(e) || r.accept != nil || d.Snapshots()) {
+		if d.Order() != criterion.Each && d.Order() != criterion.EachPast && (r.updates.has(e) || r.accept != nil || r.snapshots) {
 			key = append(key, byte(e))
 		}
 	}
@@ -281,7 +282,7 @@ func (r *reference) explains(e id, w *Witness) bool {
 	case r.concurrent && !r.d.Total():
 		return r.explainsByMerging(e)
 	case order == criterion.Shared || order == criterion.EachCall && r.endless.has(e):
-		return r.wouldFit(e, r.inOrder(r.vis[e])...)
+		return r.wouldFit(e, r.inOrder(r.vis[e], new([64]id))...)
 	case order == criterion.EachCall:
 		return r.eachCall(e, w)
 	case order == criterion.Each:
@@ -321,7 +322,7 @@ func (r *reference) explainsLater(e id, paths []small, w *Witness) bool {
 		return true
 	}
 	if r.d.Order() == criterion.Shared {
-		return r.wouldFit(e, r.inOrder(r.updates)...)
+		return r.wouldFit(e, r.inOrder(r.updates, new([64]id))...)
 	}
 	paths = slices.Clone(paths)
 	for u := range paths {
@@ -333,13 +334,13 @@ func (r *reference) explainsLater(e id, paths []small, w *Witness) bool {
 	return ok
 }
 
-func (r *reference) inOrder(events small) []id {
-	return slices.DeleteFunc(slices.Clone(r.order), func(u id) bool { return !(events & r.updates).has(u) })
+func (r *reference) inOrder(events small, room *[64]id) []id {
+	return slices.DeleteFunc(append(room[:0], r.order...), func(u id) bool { return !(events & r.updates).has(u) })
 }
 
 // eachCall reports whether each call of e fits some prefix of the arbitration.
 func (r *reference) eachCall(e id, w *Witness) bool {
-	earlier := r.inOrder(r.ar[e])
+	earlier := r.inOrder(r.ar[e], new([64]id))
 	for c, end := r.callsOf(e); c < end; c++ {
 		var state int32
 		fits := func() bool {
@@ -376,7 +377,7 @@ func (r *reference) linearize(order []small, events, counted small) (word []id, 
 		if placed == events {
 			return true
 		}
-		here := binary.AppendUvarint(nil, uint64(placed))
+		here := binary.AppendUvarint(make([]byte, 0, 64), uint64(placed))
 		for _, state := range r.pool {
 			here = binary.AppendUvarint(here, uint64(state))
 		}

@@ -28,6 +28,8 @@ type task struct {
 	onlyViolationCounts bool
 	// It waits for delay in any case, and for patience if earlier tasks could settle all that it could. Both are counted work.
 	delay, patience time.Duration
+	// instead, if set, lists the tasks that take its place once its delay is over. Most races end before that.
+	instead func() []*task
 	// decide, if set, stands in place of Run. What it finds may be on another criterion.
 	decide func(context.Context, engine.Listener) outcome
 	// then, if set, makes it a sequel to a verdict: it runs at once and to its end, and may bring further tasks.
@@ -74,8 +76,8 @@ func (b *board) excludes(c criterion.Criterion, v criterion.Verdict) bool {
 
 // reaches reports whether t could yet settle c.
 func (b *board) reaches(t *task, c criterion.Criterion) bool {
-	if t.alone {
-		return t.Criterion == c
+	if t.alone || t.instead != nil {
+		return t.Criterion == c || t.instead != nil
 	}
 	return slices.ContainsFunc([]criterion.Verdict{criterion.Holds, criterion.Violated}, func(v criterion.Verdict) bool {
 		return cmp.Or(t.Only, v) == v && decides(t.Criterion, v, c) && !b.excludes(t.Criterion, v)
@@ -158,6 +160,10 @@ func (d *decider) race(ctx context.Context, p engine.Problem, wanted []criterion
 	b := board{wanted: wanted, open: slices.Clone(wanted), reasons: map[criterion.Criterion][]error{}, tasks: tasks, settled: settled}
 	race := work.NewRace[report](ctx)
 	for b.dismiss(ctx); len(b.tasks) > 0 && !errors.Is(context.Cause(ctx), work.ErrSpent); b.dismiss(ctx) {
+		if i := slices.IndexFunc(b.tasks, func(t *task) bool { return t.instead != nil && t.delay <= race.Now() }); i >= 0 {
+			b.tasks = slices.Replace(b.tasks, i, i+1, b.tasks[i].instead()...)
+			continue
+		}
 		next := work.Never
 		for i, t := range b.tasks {
 			if t.runner != nil {
@@ -187,7 +193,10 @@ func (d *decider) race(ctx context.Context, p engine.Problem, wanted []criterion
 // dismiss drops the tasks that can no longer help and, once ctx has ended, those that have not started.
 func (b *board) dismiss(ctx context.Context) {
 	b.tasks = slices.DeleteFunc(b.tasks, func(t *task) bool {
-		t.reach = slices.DeleteFunc(slices.Clone(b.open), func(c criterion.Criterion) bool { return !b.reaches(t, c) })
+		if t.reach == nil { // from then on it only shrinks
+			t.reach = slices.Clone(b.open)
+		}
+		t.reach = slices.DeleteFunc(t.reach, func(c criterion.Criterion) bool { return !slices.Contains(b.open, c) || !b.reaches(t, c) })
 		dismissed := t.then == nil && (len(t.reach) == 0 || t.runner == nil && ctx.Err() != nil)
 		if dismissed && t.runner != nil {
 			t.runner.Stop()

@@ -66,11 +66,13 @@ func (d *decider) schedule(p engine.Problem, wanted []criterion.Criterion) (task
 	if d.Engine == SAT || d.Engine == Exhaustive {
 		return tasks
 	}
-	for _, t := range d.portfolio(p, wanted) {
-		t.delay = headStart
-		tasks = append(tasks, t)
-	}
-	return tasks
+	return append(tasks, &task{delay: headStart, instead: func() []*task {
+		others := d.portfolio(p, wanted)
+		for _, t := range others {
+			t.delay = headStart
+		}
+		return others
+	}})
 }
 
 func (d *decider) plainOffer(p engine.Problem, c criterion.Criterion) engine.Offer {
