@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 	"time"
@@ -175,7 +174,11 @@ func (c *checker) file(file string) error {
 	if !c.json {
 		opts.Decided = table.start()
 	}
-	results, err := c.decide(ctx, m, criteria, opts)
+	var forAnomalies time.Duration
+	if c.anomalies {
+		forAnomalies = time.Duration(c.engine.timeout)
+	}
+	results, err := decideLeaving(ctx, forAnomalies, m, criteria, opts)
 	progress.stop()
 	table.finish(err == nil && !c.json)
 	if err != nil {
@@ -204,16 +207,6 @@ func (c *checker) file(file string) error {
 	}
 	c.terminal.Summarize(c.selection, results)
 	return nil
-}
-
-// decide leaves half of the time for the anomalies, if those are asked for.
-func (c *checker) decide(ctx context.Context, m *model.History, criteria []criterion.Criterion, opts decide.Options) ([]*decide.Result, error) {
-	if deadline, has := ctx.Deadline(); has && c.anomalies {
-		var stop context.CancelFunc
-		ctx, stop = decide.Limits(ctx, (time.Until(deadline) / 2).Round(10*time.Millisecond), math.MaxInt64)
-		defer stop()
-	}
-	return decide.Check(ctx, m, criteria, opts)
 }
 
 func (c *checker) listAnomalies(ctx context.Context, m *model.History, results []*decide.Result, opts decide.Options) *report.Anomalies {

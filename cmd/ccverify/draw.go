@@ -33,6 +33,9 @@ type drawer struct {
 // courtesy is how long a page waits for the other criteria, once those named with -c are decided.
 const courtesy = 5 * time.Second
 
+// perCall is about what it takes to write a page. Whole seconds of that are kept back from the timeout, as a page is written whole.
+const perCall = 15 * time.Microsecond
+
 var errNotNamed = errors.New("not named with -c, and so given only a few seconds")
 
 func drawCommand() *cobra.Command {
@@ -113,7 +116,7 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 			time.AfterFunc(courtesy, func() { hurry(errNotNamed) })
 		}
 	}
-	drawing.Results, err = decide.Check(deciding, drawing.History, criteria, opts)
+	drawing.Results, err = decideLeaving(deciding, (perCall * time.Duration(drawing.History.Len())).Truncate(time.Second), drawing.History, criteria, opts)
 	if err != nil {
 		return err
 	}

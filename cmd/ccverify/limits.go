@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/limit"
@@ -43,19 +44,37 @@ func (l *limitFlags) start(ctx context.Context) (context.Context, *limit.Budget,
 	return ctx, limit.NewBudget(int64(l.memory)), func() { resident.Stop(); stop() }
 }
 
+// decideLeaving leaves some time for what follows the verdicts, but at most half of what there is.
+func decideLeaving(ctx context.Context, reserve time.Duration, m *model.History, criteria []criterion.Criterion, opts decide.Options) ([]*decide.Result, error) {
+	if deadline, has := ctx.Deadline(); has && reserve > 0 {
+		var stop context.CancelFunc
+		left := time.Until(deadline)
+		ctx, stop = decide.Limits(ctx, max(left-reserve, left/2).Round(10*time.Millisecond), math.MaxInt64)
+		defer stop()
+	}
+	return decide.Check(ctx, m, criteria, opts)
+}
+
 // The model and the checker take this much for their copies of a history, and cannot be interrupted.
 const (
 	copyBytesPerEvent = 40
-	copyBytesPerCall  = 110
+	copyBytesPerCall  = 80
+	unpackedPerByte   = 20 // of the longest list in an output
 )
 
 // admit refuses a history that leaves no room to work on it, if ctx comes from start.
 func admit(ctx context.Context, h *history.History) error {
-	var bytes int64
+	bytes, longest := int64(0), 0
 	for i := range h.Len() {
-		bytes += copyBytesPerEvent + copyBytesPerCall*int64(h.View(i).Calls())
+		e := h.View(i)
+		bytes += copyBytesPerEvent + copyBytesPerCall*int64(e.Calls())
+		for k := range e.Calls() {
+			if out := e.Call(k).Out(); out != nil && len(out.String()) > longest && out.String()[0] == '[' {
+				longest = len(out.String())
+			}
+		}
 	}
-	return limit.Admit(ctx, bytes)
+	return limit.Admit(ctx, bytes+unpackedPerByte*int64(longest))
 }
 
 // isLimit reports whether err says that work was stopped, rather than that something is wrong.

@@ -140,10 +140,9 @@ func (d *decider) check(ctx context.Context, p engine.Problem, criteria []criter
 			meanings = append(meanings, meaning(c))
 		}
 	}
-	done := make(chan struct{})
 	go p.Checker() // it reads the history while the engines start
-	go func() {
-		defer close(done)
+	// Engines stop by themselves, but one may be within a step that cannot be interrupted. The book has what was found.
+	_, _ = limit.Patiently(ctx, func() (_ struct{}, err error) {
 		var finishing sync.WaitGroup
 		d.race(ctx, p, meanings, d.schedule(p, meanings), func(c criterion.Criterion, o outcome) []*task {
 			if o.err != nil || o.Witness != nil {
@@ -153,25 +152,14 @@ func (d *decider) check(ctx context.Context, p engine.Problem, criteria []criter
 			return []*task{d.violation(ctx, p, c, o, meanings, &finishing, book)}
 		})
 		finishing.Wait()
-	}()
-	select {
-	case <-done:
-	case <-ctx.Done():
-		// Engines stop by themselves, but one may be within a step that cannot be interrupted.
-		select {
-		case <-done:
-		case <-time.After(grace):
-		}
-	}
+		return
+	})
 	return book.close(func(c criterion.Criterion) string { return d.explainUnknown(ctx, c, nil).Error() })
 }
 
 // bytesPerEvent is what the history and the engines without accounts take, about. Setting it aside
 // makes a formula fail by itself, before the limit on the whole heap ends the work on every criterion.
 const bytesPerEvent = 1000
-
-// grace is how long Check waits for the engines once its context has ended.
-const grace = 500 * time.Millisecond
 
 // decider holds what all work on one history shares.
 type decider struct {

@@ -54,6 +54,12 @@ func Admit(ctx context.Context, bytes int64) error {
 	return nil
 }
 
+// overruns reports whether the process has used half of the margin of the Resident from which ctx comes.
+func overruns(ctx context.Context) bool {
+	r, watched := ctx.Value(residentKey{}).(*Resident)
+	return watched && resident() > (r.bound+max(r.limit, leastResident))/2
+}
+
 // Stop ends the watch, and its context.
 func (r *Resident) Stop() { r.end(nil) }
 

@@ -84,6 +84,9 @@ func ClipTo(s string, most int) string {
 
 // Plain escapes the characters that a terminal or a layout would act on rather than show.
 func Plain(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return s
+	}
 	var b strings.Builder
 	for _, r := range s {
 		if unicode.IsGraphic(r) {

@@ -190,7 +190,7 @@ const longHistory = 1000
 func (s *saturation) news() (edges []model.Edge) {
 	for _, edge := range s.readFrom {
 		reader := s.m.First(edge.To)
-		if preds := s.m.Preds(reader); len(preds) == 0 || s.pasts.Learns(reader, preds[0]) {
+		if preds := s.m.Preds(reader); len(preds) == 0 || s.pasts.Learns(reader, preds[0]) && !s.pasts.Has(preds[0], edge.From) {
 			edges = append(edges, edge)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/research/atlas"
+	"github.com/ccverify/ccverify/internal/view/explain"
 	"github.com/ccverify/ccverify/internal/view/picture"
 	"github.com/ccverify/ccverify/internal/view/timeline"
 )
@@ -84,7 +85,7 @@ func show(ctx context.Context, a *atlas.Atlas, e *atlas.Example, focus criterion
 			s.Violated = append(s.Violated, c.String())
 		}
 	}
-	subject, err := picture.SubjectOf(ctx, e.History, e.Results[focus])
+	subject, err := picture.SubjectOf(ctx, explain.SightsOf(e.History), e.Results[focus])
 	if err != nil {
 		return nil, err
 	}

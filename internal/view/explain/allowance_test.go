@@ -1,10 +1,12 @@
 package explain_test
 
 import (
+	"context"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/fixture"
@@ -29,5 +31,28 @@ func TestAnUnfinishedSearchCallsNoOutputImpossible(t *testing.T) {
 	}
 	if !forced {
 		t.Error("no output was ever tried")
+	}
+}
+
+// stuck is a type whose steps last until it is released, whatever the context says.
+type stuck struct {
+	adt.Type
+	release chan struct{}
+}
+
+func (s stuck) Step(q adt.Value, in adt.Input) (next, out adt.Value, err error) {
+	<-s.release
+	return s.Type.Step(q, in)
+}
+
+func TestAnExplanationIsGivenUpWithinAStep(t *testing.T) {
+	m := parse(t, "queue", "push(1) push(2) | pop/1 pop/1")
+	r, release := result(t, m, criterion.CCv), make(chan struct{})
+	defer close(release)
+	m.Type = stuck{m.Type, release}
+	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+	defer cancel()
+	if text := strings.Join(explain.Tell(ctx, m, r).Reasons, "\n"); !strings.Contains(text, "left unexplained") {
+		t.Errorf("got %q", text)
 	}
 }

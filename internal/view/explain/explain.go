@@ -18,6 +18,7 @@ import (
 	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/finding"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/nemesis"
 	"github.com/ccverify/ccverify/internal/spell"
@@ -82,6 +83,14 @@ type teller struct {
 
 // Tell explains a violated result.
 func Tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
+	told, err := limit.Patiently(ctx, func() (*Violation, error) { return tell(ctx, m, r), nil })
+	if err != nil {
+		return &Violation{AsRecorded: r.Criterion.Definition().AsRecorded(), Reasons: []string{"This is left unexplained: " + err.Error() + "."}}
+	}
+	return told
+}
+
+func tell(ctx context.Context, m *model.History, r *decide.Result) *Violation {
 	ctx, allowed := work.Allow(ctx, allowance)
 	defer allowed.Stop()
 	m = m.Within(ctx)

@@ -2,9 +2,9 @@ package explain
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
-	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/finding"
 	"github.com/ccverify/ccverify/internal/model"
@@ -12,27 +12,47 @@ import (
 	"github.com/ccverify/ccverify/proofs"
 )
 
-// readFrom returns an edge to each read that counts from each update whose value it shows, if no other gives its object that value.
-// It leaves out what an earlier read of the lane showed, where that stays seen.
-func readFrom(m *model.History, d *criterion.Definition) (edges []model.Edge) {
-	if !m.Builtin.NamesSources || d.OnlyForever() {
-		return nil
-	}
-	index, shownTo := anomaly.NewIndex(m), map[[2]int32]bool{}
-	keeps := d.Sessions() && d.Entails("vis ; po")
-	for _, r := range m.Outputs() {
-		if !anomaly.ListsValues(m, r) {
+// readings leads to each read from each update whose value it shows, if no other gives its object that value.
+//
+// A read of a long log shows thousands, and the next nearly the same. So a set of updates is a tree of relays,
+// split by the bits of their positions, and sets share the subtrees that they have in common.
+type readings struct {
+	Sight // the trees
+	pairs map[[2]int32]int32
+	// ends has an edge to each read from the root of its tree.
+	ends []proofs.Edge
+}
+
+func readingsOf(m *model.History) *readings {
+	r := &readings{Sight: Sight{Nodes: int32(m.Source.Len())}, pairs: map[[2]int32]int32{}}
+	index := anomaly.NewIndex(m)
+	for _, read := range m.Outputs() {
+		if !anomaly.ListsValues(m, read) {
 			continue
 		}
-		for _, u := range index.ShownBy(r) {
-			if shown := [2]int32{u, m.Events[r].Lane}; !shownTo[shown] {
-				if edges = append(edges, model.Edge{From: u, To: r}); keeps {
-					shownTo[shown] = true
-				}
-			}
+		if shown := finding.Positions(m, index.ShownBy(read)); len(shown) > 0 {
+			slices.Sort(shown)
+			r.ends = append(r.ends, proofs.Edge{From: r.tree(slices.Compact(shown)), To: m.Events[read].Source})
 		}
 	}
-	return edges
+	return r
+}
+
+func (r *readings) tree(updates []proofs.Event) int32 {
+	if len(updates) == 1 {
+		return updates[0]
+	}
+	bit := int32(1) << (bits.Len32(uint32(updates[0]^updates[len(updates)-1])) - 1)
+	half := slices.IndexFunc(updates, func(u proofs.Event) bool { return u&bit != 0 })
+	pair := [2]int32{r.tree(updates[:half]), r.tree(updates[half:])}
+	relay, known := r.pairs[pair]
+	if !known {
+		relay = r.relays(1)
+		r.pairs[pair] = relay
+		r.add(pair[0], relay)
+		r.add(pair[1], relay)
+	}
+	return relay
 }
 
 // byProcess gives each process the edges that lead into its own events.

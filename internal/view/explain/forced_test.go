@@ -42,7 +42,7 @@ func compareForced(t *testing.T, m *model.History, c criterion.Criterion) (compa
 	}
 	sees, err := fixture.Checker(m).Visibility(t.Context(), w)
 	fixture.Must(t, err)
-	forced, err := explain.SightOf(t.Context(), m, &decide.Result{Criterion: c}, nil)
+	forced, err := explain.SightsOf(m).Of(t.Context(), &decide.Result{Criterion: c}, nil)
 	fixture.Must(t, err)
 	for _, e := range finding.Positions(m, m.Outputs()) {
 		for u, zone := range forced.Zones(m.Source, c, e) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sort"
+	"sync"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
@@ -24,6 +25,8 @@ import (
 type Sight struct {
 	Events, Nodes int32
 	Edges         []proofs.Edge
+	// Common counts the first Edges, which are the same in each sight of the history that has any.
+	Common int
 	// Forever holds the further edges by which an event that repeats forever sees every update.
 	Forever []proofs.Edge
 	// Views are set where each process has an order of its own, to be added to Edges.
@@ -45,9 +48,21 @@ func ProgramOrder(h *history.History) Sight {
 	return s
 }
 
-// SightOf returns the visibility of a result's witness or, without one, as much of any visibility as is forced.
+// Sights makes those of one history.
+type Sights struct {
+	*model.History
+	readings func() *readings
+}
+
+// SightsOf returns them for m.
+func SightsOf(m *model.History) Sights {
+	return Sights{m, sync.OnceValue(func() *readings { return readingsOf(m) })}
+}
+
+// Of returns the visibility of a result's witness or, without one, as much of any visibility as is forced.
 // The explanation of a violation may be nil.
-func SightOf(ctx context.Context, m *model.History, r *decide.Result, told *Violation) (Sight, error) {
+func (all Sights) Of(ctx context.Context, r *decide.Result, told *Violation) (Sight, error) {
+	m := all.History
 	if r.Witness != nil {
 		return witnessed(ctx, m, r.Witness)
 	}
@@ -59,7 +74,11 @@ func SightOf(ctx context.Context, m *model.History, r *decide.Result, told *Viol
 	inSource := func(edges []model.Edge) []proofs.Edge {
 		return finding.InSource(m, &proofs.Witness{Causal: edges}).Causal
 	}
-	s, drawn, read := emptySight(m, d), emptySight(m, d), inSource(readFrom(m, d))
+	s, drawn, read := emptySight(m, d), emptySight(m, d), []proofs.Edge(nil)
+	if m.Builtin.NamesSources && !d.OnlyForever() {
+		shown := all.readings()
+		s.Nodes, s.Edges, s.Common, read = shown.Nodes, slices.Clip(shown.Edges), len(shown.Edges), slices.Clip(shown.ends)
+	}
 	drawn.addClosed(m.Source, inSource(stated))
 	if d.Order() == criterion.EachProcess && !d.ReadsSeeWrites() { // what another process has read binds only that one
 		s.Views, read = byProcess(m.Source, slices.Concat(read, inSource(stated))), nil

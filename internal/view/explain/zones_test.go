@@ -2,6 +2,7 @@ package explain_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/ccverify/ccverify/criterion"
@@ -21,7 +22,7 @@ func TestZones(t *testing.T) {
 		criterion.MR: "[seen concurrent present concurrent present unseen program past present program future]",
 	} {
 		r := &decide.Result{Criterion: c, Witness: &proofs.Witness{Criterion: c, Causal: []model.Edge{{From: 0, To: 4}, {From: 5, To: 2}}}}
-		sight, err := explain.SightOf(t.Context(), m, r, nil)
+		sight, err := explain.SightsOf(m).Of(t.Context(), r, nil)
 		fixture.Must(t, err)
 		if got := fmt.Sprint(sight.Zones(m.Source, c, 4)); got != want {
 			t.Errorf("%s: got %s", c, got)
@@ -60,7 +61,7 @@ func TestZonesAndReplaysKeepToTheWitness(t *testing.T) {
 
 func requireCheckersSight(t *testing.T, m *model.History, r *decide.Result) {
 	t.Helper()
-	sight, err := explain.SightOf(t.Context(), m, r, nil)
+	sight, err := explain.SightsOf(m).Of(t.Context(), r, nil)
 	fixture.Must(t, err)
 	sees, err := fixture.Checker(m).Visibility(t.Context(), finding.InSource(m, r.Witness))
 	fixture.Must(t, err)
@@ -71,6 +72,26 @@ func requireCheckersSight(t *testing.T, m *model.History, r *decide.Result) {
 			if u != e && applied != sees(e, u) {
 				t.Fatalf("%q: %s is in the zone %q of %s, on\n%s", string(r.Criterion), m.Source.ID(int(u)), zones[u], m.Source.ID(int(e)), fixture.Show(m))
 			}
+		}
+	}
+}
+
+// The reads of a log show 180,300 values in all.
+func TestSightsOfALongLogStaySmall(t *testing.T) {
+	const length = 600
+	var appends, reads, values []string
+	for i := 1; i <= length; i++ {
+		values = append(values, fmt.Sprint(i))
+		appends, reads = append(appends, fmt.Sprintf("append(%d)", i)), append(reads, "r/("+strings.Join(values, ",")+")")
+	}
+	m := parse(t, "log", strings.Join(appends, " ")+" | "+strings.Join(reads, " "))
+	for _, r := range []*decide.Result{{Criterion: criterion.RA}, result(t, m, criterion.CCv)} {
+		sight, err := explain.SightsOf(m).Of(t.Context(), r, nil)
+		fixture.Must(t, err)
+		read := proofs.Event(length + 99)
+		sees := sight.Among([]proofs.Event{0, 99, 100, read})
+		if len(sight.Edges) > 25*length || !sees[proofs.Edge{From: 0, To: read}] || !sees[proofs.Edge{From: 99, To: read}] || sees[proofs.Edge{From: 100, To: read}] {
+			t.Errorf("%s: %d edges, and the pairs %v", r.Criterion, len(sight.Edges), sees)
 		}
 	}
 }

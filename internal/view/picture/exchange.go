@@ -25,7 +25,7 @@ func Exchange(v *explore.Violation, of Subject) *Scene {
 		s.nodes, r.nodes = append(s.nodes, n), append(r.nodes, n)
 	}
 	called := func(i int) *node {
-		return &node{source: proofs.Event(i), lines: Label(h, i).Brief(boxLabel).lines(), note: h.ID(i), core: slices.Contains(core, proofs.Event(i))}
+		return &node{source: proofs.Event(i), lines: boxLines(h, i), note: h.ID(i), core: slices.Contains(core, proofs.Event(i))}
 	}
 	senders, legend, calls := map[*explore.Message]*node{}, []string{"dashed: a message; double frame: the core"}, 0
 	for i, step := range v.Steps {

@@ -2,6 +2,7 @@ package picture
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -17,21 +18,28 @@ import (
 type Calls []notation.Parts
 
 // Label returns the label of an event of the source. What a pure update returns is not shown.
-func Label(h *history.History, i int) (calls Calls) {
-	e := h.Event(i)
+func Label(h *history.History, i int) Calls { return firstCalls(h, i, math.MaxInt) }
+
+// firstCalls is Label with at most so many calls, and then a count of the others.
+func firstCalls(h *history.History, i, most int) (calls Calls) {
+	e := h.View(i)
 	for call := range h.Calls(i) {
+		if len(calls) == most {
+			calls = append(calls, notation.Parts{Rest: fmt.Sprintf("and %d more", e.Calls()-most)})
+			break
+		}
 		op, err := builtin.Find(h.Type(), call.Op)
-		if e.Status != history.OK || err == nil && op.Kind == adt.PureUpdate {
+		if e.Status() != history.OK || err == nil && op.Kind == adt.PureUpdate {
 			call.Out = nil
 		}
 		calls = append(calls, notation.Operation{Op: call.Op, Key: call.Key, Args: call.Args, Out: call.Out}.Label(h.Type()))
 	}
 	for _, b := range h.Blanks() {
-		if b.Event == i {
+		if b.Event == i && b.Call < most {
 			calls[b.Call].Rest += "/?" + b.Name
 		}
 	}
-	calls[len(calls)-1].Forever = e.Forever
+	calls[len(calls)-1].Forever = e.Forever()
 	return calls
 }
 
@@ -76,12 +84,9 @@ const (
 	lineWidth = 210.0 // at which the calls of a box go on in another line
 )
 
-// lines breaks the label into the lines of a box, which stands for the brackets.
-func (c Calls) lines() (lines []Calls) {
-	if len(c) > mostCalls {
-		rest := notation.Parts{Rest: fmt.Sprintf("and %d more", len(c)-mostCalls), Forever: c[len(c)-1].Forever}
-		c = append(c[:mostCalls:mostCalls], rest)
-	}
+// boxLines breaks the label of an event into the lines of a box, which stands for the brackets.
+func boxLines(h *history.History, event int) (lines []Calls) {
+	c := firstCalls(h, event, mostCalls).Brief(boxLabel)
 	from := 0
 	for i := range c {
 		if i > from && c[from:i+1].width() > lineWidth {

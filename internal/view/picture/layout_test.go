@@ -13,6 +13,7 @@ import (
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/internal/model"
+	"github.com/ccverify/ccverify/internal/view/explain"
 )
 
 func (n *node) covers(p point) bool { return math.Abs(p.x-n.x) < n.w/2 && math.Abs(p.y-n.y) < n.h/2 }
@@ -21,7 +22,7 @@ func subject(t *testing.T, m *model.History, c criterion.Criterion) Subject {
 	t.Helper()
 	results, err := decide.Check(t.Context(), m, []criterion.Criterion{c}, decide.Options{})
 	fixture.Must(t, err)
-	of, err := SubjectOf(t.Context(), m, results[0])
+	of, err := SubjectOf(t.Context(), explain.SightsOf(m), results[0])
 	fixture.Must(t, err)
 	return of
 }
@@ -112,7 +113,7 @@ func TestEdgesMeanWhatTheCaptionSays(t *testing.T) {
 		of := subject(t, m, test.c)
 		if test.seen != nil {
 			of.Result.Witness = &proofs.Witness{Criterion: test.c, Causal: test.seen}
-			of, err = SubjectOf(t.Context(), m, of.Result)
+			of, err = SubjectOf(t.Context(), explain.SightsOf(m), of.Result)
 			fixture.Must(t, err)
 		}
 		s := New(of)

@@ -108,12 +108,13 @@ type Subject struct {
 }
 
 // SubjectOf explains a result as far as pictures need it, and chooses no event.
-func SubjectOf(ctx context.Context, m *model.History, r *decide.Result) (of Subject, err error) {
+func SubjectOf(ctx context.Context, sights explain.Sights, r *decide.Result) (of Subject, err error) {
+	m := sights.History
 	of = Subject{History: m, Result: r, Event: model.None}
 	if r.Verdict == criterion.Violated {
 		of.Told = explain.Tell(ctx, m, r)
 	}
-	of.Sight, err = explain.SightOf(context.WithoutCancel(ctx), m, r, of.Told)
+	of.Sight, err = sights.Of(context.WithoutCancel(ctx), r, of.Told)
 	return of, err
 }
 
@@ -214,7 +215,7 @@ func (s *Scene) addNodes(of Subject, shown []proofs.Event) {
 			s.rows = append(s.rows, row{text: text{string: printable(e.Process, 16)}})
 		}
 		n := &node{
-			source: i, event: first[i], row: rows[e.Process], lines: Label(h, int(i)).Brief(boxLabel).lines(), note: Mark(e.Status),
+			source: i, event: first[i], row: rows[e.Process], lines: boxLines(h, int(i)), note: Mark(e.Status),
 			core: slices.Contains(core, i), transaction: e.Txn != nil,
 		}
 		if of.Named {

@@ -13,6 +13,7 @@ import (
 	"github.com/ccverify/ccverify/internal/decide"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/research/explore"
+	"github.com/ccverify/ccverify/internal/view/explain"
 	"github.com/ccverify/ccverify/internal/view/picture"
 	"github.com/ccverify/ccverify/internal/view/timeline"
 )
@@ -75,8 +76,8 @@ func (d Drawing) focus() *decide.Result {
 	return cmp.Or(holding, violated, d.Results[0])
 }
 
-func (d Drawing) subject(ctx context.Context, r *decide.Result) (picture.Subject, error) {
-	subject, err := picture.SubjectOf(ctx, d.History, r)
+func (d Drawing) subject(ctx context.Context, sights explain.Sights, r *decide.Result) (picture.Subject, error) {
+	subject, err := picture.SubjectOf(ctx, sights, r)
 	for _, other := range d.Results {
 		if other.Verdict == criterion.Violated {
 			subject.Violated = append(subject.Violated, other.Criterion.String())
@@ -90,7 +91,7 @@ func (d Drawing) Write(ctx context.Context, w io.Writer, kind Kind) error {
 	if kind == Page {
 		return d.writePage(ctx, w)
 	}
-	subject, err := d.subject(ctx, d.focus())
+	subject, err := d.subject(ctx, explain.SightsOf(d.History), d.focus())
 	if err != nil {
 		return err
 	}

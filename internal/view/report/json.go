@@ -13,6 +13,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/decide"
+	"github.com/ccverify/ccverify/internal/limit"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
 	"github.com/ccverify/ccverify/internal/view/explain"
@@ -88,16 +89,22 @@ func impasseOf(ctx context.Context, m *model.History, at *decide.Impasse) *impas
 	return impasse
 }
 
-func (entry *resultJSON) addViolation(ctx context.Context, m *model.History, r *decide.Result) {
+// addViolation keeps in spelled the events that several cores may share, as a long transaction takes a while.
+func (entry *resultJSON) addViolation(ctx context.Context, m *model.History, r *decide.Result, spelled map[model.ID]eventJSON) {
 	entry.Core, entry.CoreMinimal, entry.CoreConfirmed = m.Names(r.Core), &r.Minimal, &r.Confirmed
 	entry.CoreEvents = []eventJSON{}
 	for _, e := range r.Core {
-		entry.CoreEvents = append(entry.CoreEvents, eventOf(m, e))
+		if _, known := spelled[e]; !known {
+			spelled[e] = eventOf(m, e)
+		}
+		entry.CoreEvents = append(entry.CoreEvents, spelled[e])
 	}
 	if entry.ByVersion = r.ByVersion; r.Impasse != nil {
 		entry.Impasse = impasseOf(ctx, m, r.Impasse)
 	}
-	found := anomaly.Find(ctx, m, r.Criterion, r.Core, r.Refutation)
+	found, _ := limit.Patiently(ctx, func() (anomaly.Anomaly, error) { // at a limit it goes without a name
+		return anomaly.Find(ctx, m, r.Criterion, r.Core, r.Refutation), nil
+	})
 	entry.Anomaly, entry.Phenomenon = found.Name, found.Phenomenon
 	for _, l := range explain.Lines(ctx, m, r) {
 		entry.Lines = append(entry.Lines, l.Number)
@@ -115,6 +122,7 @@ func JSON(ctx context.Context, w io.Writer, file string, m *model.History, resul
 		out.ADT, out.Events, out.Processes = m.Type.Name(), new(m.Source.Len()), new(len(m.Source.Processes()))
 		out.Warnings, expect = m.Source.Warnings, m.Source.Expect
 	}
+	spelled := map[model.ID]eventJSON{}
 	for _, r := range results {
 		entry := resultJSON{Verdict: r.Verdict, Method: r.Method, Evidence: r.Evidence, Reason: r.Reason, Expected: expect[r.Criterion]}
 		// A script that was written before a criterion existed must not meet it unasked.
@@ -126,7 +134,7 @@ func JSON(ctx context.Context, w io.Writer, file string, m *model.History, resul
 			entry.Error = r.Fault.Error()
 		}
 		if r.Verdict == criterion.Violated {
-			entry.addViolation(ctx, m, r)
+			entry.addViolation(ctx, m, r, spelled)
 		}
 		entry.AsRecorded = r.Criterion.Definition().AsRecorded()
 		out.Results[r.Criterion.String()] = entry

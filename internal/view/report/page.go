@@ -14,6 +14,7 @@ import (
 
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/spell"
+	"github.com/ccverify/ccverify/internal/view/explain"
 	"github.com/ccverify/ccverify/internal/view/picture"
 )
 
@@ -52,10 +53,10 @@ func (d Drawing) writePage(ctx context.Context, w io.Writer) error {
 	if d.focus().Criterion.Definition().AsRecorded() {
 		p.Summary += "; the verdicts are as recorded"
 	}
-	data := newPageData(d)
+	data, sights := newPageData(d), explain.SightsOf(m)
 	var criteria []criterion.Criterion
 	for i, r := range d.Results {
-		subject, err := d.subject(ctx, r)
+		subject, err := d.subject(ctx, sights, r)
 		if err != nil {
 			return err
 		}

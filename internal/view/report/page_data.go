@@ -28,6 +28,7 @@ type pageData struct {
 	Event       proofs.Event     `json:"event"`
 	Events      []pageEvent      `json:"events"`
 	Program     []int32          `json:"program"`
+	Common      []int32          `json:"common"`
 	Annotations []pageAnnotation `json:"annotations"`
 	Results     []pageResult     `json:"results"`
 	Sights      []pageSight      `json:"sights"`
@@ -96,8 +97,9 @@ type pageSight struct {
 	Edges      []int32      `json:"edges"`
 	Views      [][2][]int32 `json:"views"` // outputs and edges
 	Transitive bool         `json:"transitive"`
-	// Program is set if the program order is to be added to Edges. Most sights have it, and it is long.
+	// These say whether the page's edges of those names are to be added to Edges. Most sights have them, and they are long.
 	Program bool `json:"program"`
+	Common  bool `json:"common"`
 	// Replays has a list for each output of an event: 1 if earlier steps are left out, and then for
 	// each step a state, an event and which of its calls.
 	Replays map[proofs.Event][][]int32 `json:"replays"`
@@ -230,7 +232,10 @@ func differences(of picture.Subject) map[proofs.Event]pageDifference {
 
 func (p *pageData) addSight(ctx context.Context, of picture.Subject, drawn []model.ID) (err error) {
 	s := of.Sight
-	saved := pageSight{Nodes: s.Nodes, Edges: flat(slices.Concat(s.Forever, s.Edges)), Transitive: s.Transitive}
+	saved := pageSight{Nodes: s.Nodes, Edges: flat(slices.Concat(s.Forever, s.Edges[s.Common:])), Common: s.Common > 0, Transitive: s.Transitive}
+	if saved.Common && p.Common == nil {
+		p.Common = flat(s.Edges[:s.Common])
+	}
 	own := len(saved.Edges) - len(p.Program)
 	if own >= 0 && slices.Equal(saved.Edges[own:], p.Program) {
 		saved.Edges, saved.Program = saved.Edges[:own], true

@@ -24,7 +24,7 @@ function reach(graph, e, backwards) {
 function zonesOf(e) {
   const program = { nodes: events.length, edges: result().sessions ? data.program : [], transitive: true };
   const own = sight().views.find(([outputs]) => outputs.includes(e));
-  const graph = { ...sight(), edges: sight().edges.concat(sight().program ? data.program : [], own ? own[1] : []) };
+  const graph = { ...sight(), edges: sight().edges.concat(sight().program ? data.program : [], sight().common ? data.common : [], own ? own[1] : []) };
   const before = reach(program, e, true), after = reach(program, e, false);
   const seen = reach(graph, e, true), seeing = reach(graph, e, false), forced = !result().holds;
   return events.map((event, x) => {
