@@ -47,7 +47,9 @@ type follower struct {
 	axioms
 	allTookEffect bool
 	facts         []fact
-	supposes      [][]int // for each step, the suppositions that it rests on
+	// For each step, the suppositions that it rests on, and the reads in whose orders it holds.
+	supposes [][]int
+	orders   [][]id
 }
 
 // sources is what a read shows.
@@ -133,7 +135,7 @@ func (f *follower) follow(ctx context.Context, c criterion.Criterion) error {
 	if judge.d.Entails("rt") && f.seesProgram && f.snapshots { // then vis has po ; rt ; po too
 		f.spans = f.narrowed()
 	}
-	f.facts, f.supposes = make([]fact, len(f.steps)), make([][]int, len(f.steps))
+	f.facts, f.supposes, f.orders = make([]fact, len(f.steps)), make([][]int, len(f.steps)), make([][]id, len(f.steps))
 	for i, step := range f.steps {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -144,12 +146,12 @@ func (f *follower) follow(ctx context.Context, c criterion.Criterion) error {
 		if f.facts[i] == 0 {
 			return Rejection(fmt.Sprintf("step %d of the refutation does not follow by the rule %q", i, clip(string(step.Rule))))
 		}
+		if !f.inOneOrder(i, step) {
+			return Rejection(fmt.Sprintf("the refutation joins orderings that %s does not put in one linearization", c))
+		}
 	}
 	if last := len(f.steps) - 1; last < 0 || f.facts[last] != absurd || len(f.supposes[last]) > 0 {
 		return Rejection("the refutation does not end in a contradiction that is free of suppositions")
-	}
-	if !f.inOneOrder() {
-		return Rejection(fmt.Sprintf("the refutation joins orderings that %s does not put in one linearization", c))
 	}
 	return nil
 }
@@ -266,7 +268,7 @@ func (f *follower) discharge(i int, step Step) (denied []Step) {
 	return denied
 }
 
-func union(a, b []int) []int {
+func union[T int | id](a, b []T) []T {
 	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
 }
 
@@ -310,25 +312,27 @@ func (f *follower) precedes(a, b id) bool {
 	return false
 }
 
-// inOneOrder reports whether the reads whose orderings are joined must be explained by one order.
-func (f *follower) inOneOrder() bool {
-	var reads []id
-	for _, step := range f.steps {
-		// Where no visibility carries it, what a process has read orders only its own view.
-		own := step.Rule == ReadFrom && f.d.Order() == criterion.EachProcess && !f.d.ReadsSeeWrites()
-		if own || step.Rule == Listed || step.Rule == Overwritten || step.Rule == Missed {
-			reads = append(reads, step.Read)
-		}
-	}
-	slices.Sort(reads)
-	reads = slices.Compact(reads)
-	switch f.d.Order() {
-	case criterion.Shared, criterion.EachCall:
+// inOneOrder reports whether the reads whose orderings step i joins must be explained by one order. A contradiction
+// in that order is one outright, so the cases of a split need not share theirs.
+func (f *follower) inOneOrder(i int, step Step) bool {
+	order := f.d.Order()
+	if order == criterion.Shared || order == criterion.EachCall {
 		return true
-	case criterion.Each:
-		return len(reads) <= 1
-	case criterion.EachProcess, criterion.EachPast:
-		return !slices.ContainsFunc(path(reads), func(edge Edge) bool { return !f.precedes(edge.From, edge.To) })
 	}
-	return false
+	var reads []id
+	// Where no visibility carries it, what a process has read orders only its own view.
+	own := step.Rule == ReadFrom && order == criterion.EachProcess && !f.d.ReadsSeeWrites()
+	if own || step.Rule == Listed || step.Rule == Overwritten || step.Rule == Missed {
+		reads = []id{step.Read}
+	}
+	for _, j := range step.Because {
+		reads = union(reads, f.orders[j])
+	}
+	if f.facts[i] != absurd {
+		f.orders[i] = reads
+	}
+	if order == criterion.Each {
+		return len(reads) <= 1
+	}
+	return order != criterion.None && !slices.ContainsFunc(path(reads), func(edge Edge) bool { return !f.precedes(edge.From, edge.To) })
 }

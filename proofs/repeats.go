@@ -46,7 +46,7 @@ func (f *follower) remaining(i int, c int32) sources {
 
 // supposeSource follows a step of the rule Source. A read has one source only if it has one order.
 func (f *follower) supposeSource(i int, step Step) bool {
-	if step.Read == None || f.events[step.Read].forever || f.d.Order() != criterion.Shared && f.d.Order() != criterion.EachCall {
+	if step.Read == None || f.events[step.Read].forever || f.d.Order() != criterion.Shared && f.d.Order() != criterion.EachCall && f.d.Order() != criterion.Each {
 		return false
 	}
 	f.supposes[i], f.supposedOf[f.callOf(step)] = []int{i}, i

@@ -78,15 +78,15 @@ func TestFaultsInMidRunAreRefuted(t *testing.T) {
 // A trial for such a core shows a few outputs among hundreds of updates, which only the lazy encoding settles.
 func TestCoresOnRepeatedValuesBecomeMinimal(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(4) {
-		cfg := shape{"memory", simulate.CCv, 2000, 10, 30}.config(seed + 1)
+	for i, c := range []criterion.Criterion{criterion.CCv, criterion.CCv, criterion.CCv, criterion.CCv, criterion.WCC, criterion.WCC, criterion.CC, criterion.CC} {
+		cfg := shape{"memory", simulate.CCv, 2000, 10, 30}.config([]uint64{1, 2, 3, 4, 1, 3, 1, 4}[i])
 		cfg.Partitions, cfg.Fault = 3, simulate.Rollback
 		ctx, allowance := work.Allow(t.Context(), 3*time.Second) // of counted work
-		results, err := decide.Check(ctx, simulated(t, cfg), []criterion.Criterion{criterion.CCv}, decide.Options{})
+		results, err := decide.Check(ctx, simulated(t, cfg), []criterion.Criterion{c}, decide.Options{})
 		allowance.Stop()
 		fixture.Must(t, err)
 		if r := results[0]; r.Evidence != proofs.ByRefutation || !r.Minimal {
-			t.Errorf("seed %d: got %s, with evidence %q and a core of %d; minimal: %t", cfg.Seed, r.Verdict, r.Evidence, len(r.Core), r.Minimal)
+			t.Errorf("%s, seed %d: got %s, with evidence %q and a core of %d; minimal: %t", c, cfg.Seed, r.Verdict, r.Evidence, len(r.Core), r.Minimal)
 		}
 	}
 }

@@ -61,7 +61,7 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		}
 		// A snapshot is a place in the order, which is cheaper to keep up than paths. So those levels go first.
 		switch {
-		case !ok:
+		case !ok || l.ownOrders && p.HasTransactions():
 		case l.byPaths:
 			if l.exclusive { // the others leave no choice where values are distinct, and are for package saturate
 				add(distinct)
@@ -110,6 +110,8 @@ type level struct {
 	split, byPaths, eachCall bool
 	// direct is set if such a path may only be of the program order, or lead straight from a source.
 	direct bool
+	// ownOrders is set if each read orders what it sees for itself, so that it needs only a source which it has not seen overwritten.
+	ownOrders bool
 	// exclusive is set if, of two transactions that write one key, one sees the other.
 	exclusive, seesProgram, timed bool
 }
@@ -119,6 +121,9 @@ func levelOf(d *criterion.Definition) (level, bool) {
 	if d.Order() == criterion.Shared && d.Sessions() && l.seesProgram && !d.AsRecorded() {
 		l.direct = d.AsksOnly("po")
 		l.byPaths = l.direct || d.Entails("vis ; vis") && d.AsksOnly("po", "vis ; vis", "ar & ww")
+	}
+	if d.Order() == criterion.Each && d.IsCausal() && !d.AsRecorded() {
+		l.byPaths, l.ownOrders = true, true
 	}
 	return l, !d.OnlyForever() && (l.split || l.byPaths || l.eachCall || d.Total())
 }
@@ -177,7 +182,7 @@ type read struct {
 // Decide returns a witness or a core, with a refutation unless that has too many cases.
 func Decide(ctx context.Context, m *model.History, c criterion.Criterion, taken Values, backend solver.Backend, budget *limit.Budget) (finding.Finding, error) {
 	l, ok := levelOf(c.Definition())
-	if !ok || m.HasForever() || m.Builtin.K > 1 {
+	if !ok || l.ownOrders && m.HasTransactions() || m.HasForever() || m.Builtin.K > 1 {
 		return finding.Finding{}, engine.ErrDeclined
 	}
 	s := &search{ctx: ctx, m: m, level: l, backend: backend, budget: budget}
@@ -317,6 +322,9 @@ func (s *search) witness(c criterion.Criterion) *proofs.Witness {
 		r := &s.reads[i]
 		for _, source := range s.seenThrough(r) {
 			w.Causal = append(w.Causal, model.Edge{From: s.txns[source].first, To: r.call})
+			if s.ownOrders {
+				w.Last = append(w.Last, proofs.Last{Query: r.call, Updates: []id{s.txns[source].first}})
+			}
 		}
 	}
 	for e := range s.m.Len() {

@@ -58,6 +58,12 @@ func (s *search) flawsByPaths() (flaws []flaw, err error) {
 		r := &s.reads[i]
 		earlier, _ := slices.BinarySearchFunc(writers[r.key], s.place[r.txn], func(w, at int32) int { return int(s.place[w] - at) })
 		seen := writers[r.key][:earlier]
+		if s.ownOrders {
+			if writer, flawed := s.overwriter(r, seen, pasts); flawed {
+				flaws = append(flaws, flaw{read: int32(i), writer: writer})
+			}
+			continue
+		}
 		for ; len(seen) > 0; seen, s.steps = seen[:len(seen)-1], s.steps+1 {
 			if w := seen[len(seen)-1]; pasts.Has(s.txns[r.txn].first, s.txns[w].first) || s.direct && s.readFrom(w, r.txn) != nil {
 				break
@@ -73,11 +79,34 @@ func (s *search) flawsByPaths() (flaws []flaw, err error) {
 	return flaws, nil
 }
 
+// overwriter is intruder for a read with an order of its own. Any of the last writers that it sees may be its source.
+func (s *search) overwriter(r *read, earlier []int32, pasts *order.Pasts) (writer int32, flawed bool) {
+	sees := func(a, b int32) bool { return pasts.Has(s.txns[a].first, s.txns[b].first) }
+	out := s.m.Events[r.call].Out()
+	var last []int32
+	for _, w := range slices.Backward(earlier) {
+		switch s.steps++; {
+		case !sees(r.txn, w) || slices.ContainsFunc(last, func(later int32) bool { return sees(later, w) }):
+		case r.chosen < 0 && s.repeats.last[[2]int32{w, r.key}] == out:
+			r.sources = []int32{w} // for the witness
+			return -1, false
+		case r.chosen >= 0 && (r.whole || sees(w, r.sources[0])):
+			return w, true
+		default:
+			last = append(last, w)
+		}
+	}
+	if r.chosen < 0 {
+		r.sources = nil
+	}
+	return -1, r.chosen < 0 && (last != nil || out != s.m.Type.Initial())
+}
+
 // repairByPaths finds the path by which the read sees the writer. If that needs the present order of
 // some writers, it supposes that order.
 func (s *search) repairByPaths(f flaw, deciding bool) {
 	r := &s.reads[f.read]
-	if !r.whole && s.place[f.writer] < s.place[r.sources[0]] {
+	if !r.whole && (s.place[f.writer] < s.place[r.sources[0]] || s.ownOrders && s.path(r.sources[0], f.writer) == nil) {
 		return
 	}
 	seen := s.pathAlong(f.writer, r.txn, s.shows)

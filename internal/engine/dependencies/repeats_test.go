@@ -18,9 +18,16 @@ import (
 
 // Another value may give a read a source that the refutation does not try, and a step that is left out may be a case.
 func TestNoCaseSplitOnSourcesPassesForWhatHolds(t *testing.T) {
+	requireSoundSplits(t, fixture.Shape{Events: 6, Calls: 2, Noise: 20}, criterion.SC, criterion.Ser, criterion.SI, criterion.PSI, criterion.CCv, criterion.RA)
+	requireSoundSplits(t, fixture.Shape{Events: 9}, criterion.CCv, criterion.WCC)
+}
+
+func requireSoundSplits(t *testing.T, shape fixture.Shape, criteria ...criterion.Criterion) {
+	t.Helper()
 	random, split, followed := rand.New(rand.NewPCG(1, 1)), map[criterion.Criterion]int{}, 0
-	fixture.Shape{Type: builtin.Must("memory"), Events: 6, Calls: 2, Noise: 20}.Each(t, 1500, func(m *model.History) {
-		for _, c := range []criterion.Criterion{criterion.SC, criterion.Ser, criterion.SI, criterion.PSI, criterion.CCv, criterion.RA} {
+	shape.Type = builtin.Must("memory")
+	shape.Each(t, 1500, func(m *model.History) {
+		for _, c := range criteria {
 			found, _ := dependencies.Decide(t.Context(), m, c, dependencies.Any, solver.Gini, nil) // other tests look at the error
 			if found.Refutation == nil || !slices.ContainsFunc(found.Refutation.Steps, func(s proofs.Step) bool { return s.Rule == proofs.Source }) {
 				continue
@@ -31,7 +38,7 @@ func TestNoCaseSplitOnSourcesPassesForWhatHolds(t *testing.T) {
 				if step := &steps[random.IntN(len(steps))]; step.Rule == proofs.Impossible && len(step.Because) > 2 {
 					step.Because = step.Because[2:]
 				}
-				for _, c := range []criterion.Criterion{c, criterion.RC, criterion.WCC, criterion.CC} {
+				for _, c := range []criterion.Criterion{c, criterion.RC, criterion.WCC, criterion.CC, criterion.PC, criterion.MR} {
 					if fixture.Follow(t, other, c, &proofs.Refutation{Steps: steps}) != nil {
 						continue
 					} else if followed++; fixture.Holds(t, other, c) {
@@ -41,7 +48,7 @@ func TestNoCaseSplitOnSourcesPassesForWhatHolds(t *testing.T) {
 			}
 		}
 	})
-	if (len(split) < 6 || followed == 0) && !fixture.Sampled() {
+	if (len(split) < len(criteria) || followed == 0) && !fixture.Sampled() {
 		t.Errorf("the splits were %v, and %d changed ones were followed", split, followed)
 	}
 }
