@@ -3,7 +3,6 @@ package encode
 import (
 	"slices"
 
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 	"github.com/ccverify/ccverify/solver"
@@ -33,7 +32,7 @@ func (f *Formula) linearization(causal visibility, label func() string) *lineari
 	l := &linearization{Formula: f, label: label, causal: causal, index: map[id]int{}}
 	if f.opts.Guess != nil {
 		// A witness must show the orderings that were guessed, unless the updates commute.
-		l.fill, l.used = f.updates, f.m.Builtin.Family != builtin.Counter
+		l.fill, l.used = f.updates, !f.m.Builtin.Commutes
 	}
 	return l
 }

@@ -136,19 +136,19 @@ func (v *validator) checkCall(c *call, op *adt.Operation, event flags) error {
 	b := v.builtin
 	forever, succeeded := event&isForever != 0, c.flags&hasSucceeded != 0
 	switch {
-	case int(c.arity) == op.Arity+1 && b.Family != "" && v.keys.Values[c.key] == adt.Value{}:
+	case int(c.arity) == op.Arity+1 && b.IsBuiltIn() && v.keys.Values[c.key] == adt.Value{}:
 		return fmt.Errorf(`%s takes %s, not %d; a key goes in "key", or after an underscore as in %[1]s_x`, op.Name, spell.Count(op.Arity, "argument"), c.arity)
 	case int(c.arity) != op.Arity:
 		return fmt.Errorf("%s takes %s, not %d", op.Name, spell.Count(op.Arity, "argument"), c.arity)
 	case succeeded && c.flags&hasOut != 0:
 		return errors.New(`"succeeded" stands in place of "out", and it has both`)
-	case succeeded && (op.Kind == adt.PureQuery || forever || b.Family != "" && op.Kind != adt.PureUpdate && !b.IsBoolean(op.Name)):
+	case succeeded && (op.Kind == adt.PureQuery || forever || b.IsBuiltIn() && op.Kind != adt.PureUpdate && !b.IsBoolean(op.Name)):
 		return fmt.Errorf(`%s needs its output, for which "succeeded" cannot stand`, op.Name)
 	case event&isFinal != 0 && op.Kind != adt.PureQuery:
 		return fmt.Errorf("only a pure query can be a final read, and %s is not one", op.Name)
 	case op.Kind == adt.PureUpdate && c.status == OK && !isAcknowledgement(v.outOf(c)):
 		return fmt.Errorf(`%s returns nothing: its output may be null, true or "ok", not %s`, op.Name, spell.Clip(v.outOf(c).String()))
-	case forever && (op.Kind == adt.PureUpdate || b.Family != "" && op.Kind != adt.PureQuery):
+	case forever && (op.Kind == adt.PureUpdate || b.IsBuiltIn() && op.Kind != adt.PureQuery):
 		return fmt.Errorf("only a pure query can repeat forever, and %s is an update", op.Name)
 	case forever && event&isTxn != 0 && op.Kind != adt.PureQuery:
 		return fmt.Errorf("a transaction can repeat forever only if all its calls are pure queries, and %s is not declared as one", op.Name)

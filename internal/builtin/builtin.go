@@ -190,6 +190,12 @@ func (t *Type) Sources(read adt.Input, out adt.Value) (values []adt.Value, order
 // Sums reports whether the state is a number that each update raises or lowers, and r returns.
 func (t *Type) Sums() bool { return t.Family == Counter || t.Family == Account }
 
+// IsBuiltIn reports whether anything is known of the type beyond its transitions.
+func (t *Type) IsBuiltIn() bool { return t.Family != "" }
+
+// IsRegister reports whether r returns just the value of the last write.
+func (t *Type) IsRegister() bool { return t.Family == Memory }
+
 // IsContainer reports whether push puts an element in, and pop takes one out.
 func (t *Type) IsContainer() bool { return t.Family == Queue || t.Family == Stack }
 

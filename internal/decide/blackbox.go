@@ -23,7 +23,7 @@ type Impasse struct {
 // isBlackBox reports whether only the search can be expected to decide c, on a type of which nothing is known.
 func (d *decider) isBlackBox(p engine.Problem, c criterion.Criterion) bool {
 	timed := c.Definition().Total() && c.Definition().Uses(criterion.RT) && !p.HasTransactions()
-	return d.Engine != SAT && d.Engine != Exhaustive && (p.Choices || p.Builtin.Family == "" && timed && !isFigure(p))
+	return d.Engine != SAT && d.Engine != Exhaustive && (p.Choices || !p.Builtin.IsBuiltIn() && timed && !isFigure(p))
 }
 
 func (d *decider) shrinkAny(ctx context.Context, p engine.Problem, c criterion.Criterion, o outcome) (core []model.ID, minimal bool, err error) {

@@ -126,9 +126,15 @@ func (d *decider) verifyCore(ctx context.Context, p engine.Problem, claim proofs
 	if claim.CoreMinimal {
 		v.Detail += "; it is minimal"
 	}
-	if claim.Formula != "" && claim.Evidence != proofs.Unchecked {
-		v.Detail += "; its DRAT proof was not checked here"
+	if claim.Formula == "" || claim.Evidence == proofs.Unchecked && v.Status == Accepted {
+		return nil
 	}
+	// The verdict does not rest on the proof. One that takes more than unit propagation may yet be valid.
+	err := proofs.Clausal(ctx, claim.Formula, claim.Proof)
+	if isRejection(err) || ctx.Err() != nil {
+		return err
+	}
+	v.Detail += map[bool]string{true: "; its DRAT proof refutes the formula beside it", false: "; its DRAT proof cannot be followed by unit propagation"}[err == nil]
 	return nil
 }
 

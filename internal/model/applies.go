@@ -84,7 +84,7 @@ func (m *History) Caveat(criteria []criterion.Criterion) string {
 		return "no event says what it saw, so as recorded no process has heard from another"
 	}
 	i := slices.IndexFunc(criteria, func(c criterion.Criterion) bool { return c.Definition().Uses(criterion.WW) })
-	if i < 0 || m.Builtin.Family != "" || slices.ContainsFunc(m.ops, func(op adt.Operation) bool { return op.Kind == adt.PureQuery }) {
+	if i < 0 || m.Builtin.IsBuiltIn() || slices.ContainsFunc(m.ops, func(op adt.Operation) bool { return op.Kind == adt.PureQuery }) {
 		return ""
 	}
 	return fmt.Sprintf("the type declares no operation read_only, so for %s each counts as an update", criteria[i])

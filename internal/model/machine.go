@@ -125,7 +125,7 @@ func (mc *Machine) Fold(q State, updates []ID) State {
 		switch {
 		case known:
 			q = t.next
-		case len(updates)-i > long && mc.m.Builtin.Family != "" && mc.Err == nil:
+		case len(updates)-i > long && mc.m.Builtin.IsBuiltIn() && mc.Err == nil:
 			var next adt.Value
 			next, mc.Err = mc.m.Fold(mc.states[q], updates[i:])
 			return mc.Intern(next)

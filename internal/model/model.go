@@ -154,7 +154,7 @@ func (m *History) readCall(e *Event, call history.CallView, inTransaction bool) 
 		if out := m.Builtin.Normalize(*e.out); out != *e.out {
 			e.SetOut(out)
 		}
-	case m.Builtin.Family != "":
+	case m.Builtin.IsBuiltIn():
 		e.SetOut(adt.Bool(true))
 	default:
 		e.out, e.Succeeded = &acknowledged, true

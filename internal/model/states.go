@@ -32,7 +32,7 @@ func (m *History) FinalStates(ctx context.Context, queries []ID) (states []adt.V
 		}
 		outs[call] = answer
 	}
-	if m.Builtin.Family != "" {
+	if m.Builtin.IsBuiltIn() {
 		states, err = m.Builtin.Candidates(inputs, outputs)
 		return states, true, err
 	}

@@ -28,7 +28,7 @@ func (m *History) FitsLoosely(e ID) bool {
 // asRecorded returns e's own output in place of one that fits it.
 func (m *History) asRecorded(q adt.Value, e ID, out adt.Value) adt.Value {
 	ev := &m.Events[e]
-	if m.Builtin.Family != "" || out == ev.Out() || !m.FitsLoosely(e) {
+	if m.Builtin.IsBuiltIn() || out == ev.Out() || !m.FitsLoosely(e) {
 		return out
 	}
 	recorded := ev.Out()
@@ -180,7 +180,7 @@ func (m *History) Contradicts(e ID, cause error) (err error) {
 
 // Fold applies the updates to q, in order.
 func (m *History) Fold(q adt.Value, updates []ID) (_ adt.Value, err error) {
-	if m.Builtin.Family != "" && len(updates) > 2 && !m.Builtin.Unopened() {
+	if m.Builtin.IsBuiltIn() && len(updates) > 2 && !m.Builtin.Unopened() {
 		inputs := make([]adt.Input, len(updates))
 		for i, u := range updates {
 			inputs[i] = m.Input(u)

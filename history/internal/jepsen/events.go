@@ -90,7 +90,7 @@ func (r *run) settleType() (t adt.Type, err error) {
 	if err := r.splitTransactions(own); err != nil {
 		return nil, err
 	}
-	if t != nil && builtin.Of(t).Family == "" {
+	if t != nil && !builtin.Of(t).IsBuiltIn() {
 		return t, nil
 	}
 	if err := r.refuseFlatCAS(); err != nil || t != nil {
@@ -112,7 +112,7 @@ func (tr *translator) add(calls []call) error {
 	for i := range calls {
 		c := &calls[i]
 		e.Final = e.Final && c.f.op.Kind == adt.PureQuery
-		drains := c.f.is("drain") && tr.t.Family != ""
+		drains := c.f.is("drain") && tr.t.IsBuiltIn()
 		switch {
 		case drains && len(calls) > 1:
 			return errors.New("a :drain is several events, and cannot be part of a transaction")
@@ -199,13 +199,13 @@ func (tr *translator) argumentOf(c *call) (value, error) {
 	op := c.f.op
 	_, wordy := c.got.Text()
 	switch {
-	case c.f.is("generate") && tr.t.Family != "" && c.status == format.OK:
+	case c.f.is("generate") && tr.t.IsBuiltIn() && c.status == format.OK:
 		return c.got, nil
-	case c.f.is("generate") && tr.t.Family != "":
+	case c.f.is("generate") && tr.t.IsBuiltIn():
 		return value{}, nil
 	case op.Arity == 0:
 		tr.doubtUnusedValue(c)
-	case op.Kind != adt.PureUpdate && (tr.t.Family == "" || op.Name != "cas"): // its completion holds the output
+	case op.Kind != adt.PureUpdate && (!tr.t.IsBuiltIn() || op.Name != "cas"): // its completion holds the output
 		if c.invoked == 0 {
 			return value{}, fmt.Errorf("the :%s has no invocation to say what it was called with", c.f.name)
 		}
@@ -225,7 +225,7 @@ func (tr *translator) argumentOf(c *call) (value, error) {
 // doubtUnusedValue warns of a value on a call that takes none, unless that is its output.
 func (tr *translator) doubtUnusedValue(c *call) {
 	v, isQuery := c.asked, c.f.op.Kind == adt.PureQuery
-	returnsValue := !tr.t.IsBoolean(c.f.op.Name) && (tr.t.Family != "" || isQuery)
+	returnsValue := !tr.t.IsBoolean(c.f.op.Name) && (tr.t.IsBuiltIn() || isQuery)
 	if c.invoked == 0 && tr.t.IsBoolean(c.f.op.Name) && !boolean.fits(c.got) {
 		v = c.got
 	}
@@ -269,7 +269,7 @@ func (tr *translator) setOutput(e *format.Call, c *call, argument value) error {
 	switch {
 	case changes && tr.t.IsBoolean(op.Name) && (out != adt.Bool(false) || c.f.is("generate")):
 		out = adt.Bool(true)
-	case changes && tr.t.Family == "" && (out == argument.Value || !c.got.given):
+	case changes && !tr.t.IsBuiltIn() && (out == argument.Value || !c.got.given):
 		e.Succeeded = true // Jepsen's clients echo the call when it returns nothing
 		return nil
 	case c.hidden:

@@ -14,7 +14,7 @@ import (
 func (tr *translator) settleInitialValue() {
 	given := tr.Options.Init != nil || tr.Options.Type != nil
 	switch t := tr.t; {
-	case t.Family == "" || t.IsContainer() || t.Family == builtin.Counter && tr.Options.Init == nil:
+	case !t.IsBuiltIn() || t.IsContainer() || t.Family == builtin.Counter && tr.Options.Init == nil:
 	case t.K == 0 || given || tr.has("read-init"): // the causal workload starts at 0
 		tr.nilMeans = t.Initial()
 	case tr.startsAtZero():

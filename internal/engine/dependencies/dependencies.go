@@ -66,7 +66,7 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 			if l.exclusive { // the others leave no choice where values are distinct, and are for package saturate
 				add(distinct)
 			}
-			if offer.Cost, offer.StandsIn = engine.Search, !p.HasTransactions(); fewChoices && p.Builtin.Family == builtin.Memory {
+			if offer.Cost, offer.StandsIn = engine.Search, !p.HasTransactions(); fewChoices && p.Builtin.IsRegister() {
 				add(repeated)
 			}
 		case l.split:

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
 )
@@ -31,7 +30,7 @@ func plainRegisters(m *model.History) bool {
 			return false
 		}
 	}
-	return m.Builtin.Family == builtin.Memory
+	return m.Builtin.IsRegister()
 }
 
 // takeValues keeps every transaction of unknown outcome, which can commit last if nothing needs it.

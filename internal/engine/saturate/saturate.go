@@ -20,7 +20,6 @@ import (
 	"sync"
 
 	"github.com/ccverify/ccverify/criterion"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/engine/sources"
 	"github.com/ccverify/ccverify/internal/finding"
@@ -68,7 +67,7 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 		run := func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
 			return Eliminate(ctx, p.History, c, p.Budget)
 		}
-		if p.Builtin.Family == builtin.Memory && !p.HasTransactions() {
+		if p.Builtin.IsRegister() && !p.HasTransactions() {
 			offers = append(offers, engine.Offer{Criterion: c, Method: "eliminate", Cost: engine.Guess, Only: criterion.Violated, StandsIn: true, Refutes: true, Run: run})
 		}
 	}

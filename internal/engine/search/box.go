@@ -68,7 +68,7 @@ func (b *box) calls() []linear.Call {
 	}
 	m, calls, kinds := b.m, make([]linear.Call, len(b.events)), map[kind]linear.ID{}
 	// What a built-in type calls an update is one, and only real time bounds the doubt about another's.
-	unsure := b.timed && m.Builtin.Family == "" && b.snapshots == nil
+	unsure := b.timed && !m.Builtin.IsBuiltIn() && b.snapshots == nil
 	for c, e := range b.events {
 		ev, call := &m.Events[e], &calls[c]
 		*call = linear.Call{Start: m.Span(e).Start, End: linear.Never, Kind: linear.ID(c), Effect: linear.Update, Optional: ev.Optional}

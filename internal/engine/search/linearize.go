@@ -109,7 +109,7 @@ func (l *linearizer) begin(ctx context.Context) (f found, err error) {
 	} else if declared := adt.VersionOf(l.m.Type); declared != nil && l.d.Total() {
 		b.versions = newVersions(b, declared)
 		doomed, b.problem.Foresight, b.problem.Texts = b.versions.fallen(), b.versions.foresight, b.texts
-	} else if plain && l.m.Builtin.Family != "" {
+	} else if plain && l.m.Builtin.IsBuiltIn() {
 		unused := &searcher{box: b}
 		unused.foresight = unused.newForesight()
 		doomed = unused.foresight.doomed()
@@ -156,7 +156,7 @@ func (l *linearizer) progress() string {
 	const named = 3
 	placed, open := l.search.Progress()
 	text := fmt.Sprintf("a search ordered at most %d of %d events, in %d steps", placed, len(l.box.events), l.box.steps)
-	if len(open) < named || l.m.Builtin.Family != "" {
+	if len(open) < named || l.m.Builtin.IsBuiltIn() {
 		return text
 	}
 	var names []string

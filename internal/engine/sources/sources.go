@@ -13,7 +13,6 @@ import (
 	"sync"
 
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
@@ -212,7 +211,7 @@ func (f *finder) resolve(r id) bool {
 func valuesOf(m *model.History, r id, room *[1]adt.Value) ([]adt.Value, bool) {
 	t, values, ok := m.Builtin, room[:], true
 	room[0] = m.Events[r].Out()
-	if t.Family != builtin.Memory {
+	if !t.IsRegister() {
 		values, ok = room[0].Items()
 	}
 	ok = ok && (t.K == 0 || len(values) == t.K)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
 )
@@ -75,7 +74,7 @@ func newSweeper(m *model.History, c criterion.Criterion, chains [][]id, times []
 
 // unordered reports whether the witness needs no order on the updates but the causal one.
 func (s *sweeper) unordered() bool {
-	return s.c.Definition().Order() == criterion.Each || !s.c.Definition().Total() && s.m.Builtin.Family == builtin.Counter
+	return s.c.Definition().Order() == criterion.Each || !s.c.Definition().Total() && s.m.Builtin.Commutes
 }
 
 func (s *sweeper) origin() *point {

@@ -169,7 +169,7 @@ func (n windowNode) invoke(call Call) (adt.Value, error) {
 	case call.Op == "w":
 		n.windows.Write(call.Key, call.Args[0])
 		return adt.Value{}, nil
-	case n.t.Family == builtin.Memory:
+	case n.t.IsRegister():
 		return n.windows.Read(call.Key)[0], nil
 	default:
 		return adt.List(n.windows.Read(call.Key)...), nil

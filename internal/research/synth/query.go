@@ -153,7 +153,7 @@ func (b *Bounds) Admits(c criterion.Criterion) error {
 		return fmt.Errorf("%s as recorded needs hints, which the histories searched do not have", c)
 	case builtin.Of(b.Type).Concurrent && !model.SaysWhoSawWhom(c.Definition()):
 		return fmt.Errorf("%s does not apply: the outputs of %s depend on who saw whom, %s", c, b.Type.Name(), model.NeedsCausalOrder)
-	case d.ReadsSeeWrites() && (builtin.Of(b.Type).Family != builtin.Memory || compares || b.Calls > 1):
+	case d.ReadsSeeWrites() && (!builtin.Of(b.Type).IsRegister() || compares || b.Calls > 1):
 		return fmt.Errorf("%s is defined for single reads and writes of memory only", c)
 	case d.OnlyForever() && !b.Forever:
 		return fmt.Errorf("%s needs queries that repeat forever; allow them with --forever", c)

@@ -123,7 +123,7 @@ func items(v adt.Value) []adt.Value {
 
 // replaces reports whether u leaves nothing of what its object held.
 func (f *finder) replaces(u id) bool {
-	return f.m.Builtin.Family == builtin.Memory && f.m.Builtin.Overwrites(f.m.Op(u))
+	return f.m.Builtin.IsRegister() && f.m.Builtin.Overwrites(f.m.Op(u))
 }
 
 // intermediate looks for a read of a state that another transaction only passed through.
@@ -156,7 +156,7 @@ func (f *finder) unrepeated(r id) Anomaly {
 func (f *finder) leavesOwn(earlier, r id) bool {
 	m, state := f.m, f.m.Events[earlier].Out()
 	between := OwnBefore(m, r)[min(len(OwnBefore(m, earlier)), len(OwnBefore(m, r))):]
-	readsState := m.Builtin.Family != "" && m.Builtin.Family != builtin.List && !m.Builtin.Concurrent && m.Op(earlier) == "r"
+	readsState := m.Builtin.IsBuiltIn() && m.Builtin.Family != builtin.List && !m.Builtin.Concurrent && m.Op(earlier) == "r"
 	if !readsState || m.Events[earlier].Key != m.Events[r].Key || len(between) == 0 || !m.Builtin.IsState(state) {
 		return false
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/ccverify/ccverify/adt"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 )
 
@@ -71,7 +70,7 @@ func (x *Index) values(r id) []adt.Value {
 			return nil
 		}
 		return x.m.Args(r)[:1]
-	case b.Family == builtin.Memory || op != "r" && ev.Out() != adt.Value{}:
+	case b.IsRegister() || op != "r" && ev.Out() != adt.Value{}:
 		return []adt.Value{ev.Out()}
 	}
 	values, _ := ev.Out().Items()

@@ -6,7 +6,6 @@ import (
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/order"
 )
@@ -50,7 +49,7 @@ func newFinder(ctx context.Context, whole, part *model.History, c criterion.Crit
 
 // source returns the one write of another transaction that r, on a register, can have read, or None.
 func (f *finder) source(r id) id {
-	if f.m.Builtin.Family != builtin.Memory {
+	if !f.m.Builtin.IsRegister() {
 		return model.None
 	}
 	if shown := f.ShownBy(r); shown != nil {

@@ -16,7 +16,7 @@ import (
 func (f *finder) overwritten() []Anomaly {
 	r := f.reads[0]
 	values, key := f.values(r), f.m.Events[r].Key
-	if f.m.Builtin.Family != builtin.Memory || f.m.HasTransactions() || len(values) == 0 {
+	if !f.m.Builtin.IsRegister() || f.m.HasTransactions() || len(values) == 0 {
 		return nil
 	}
 	suppliers := slices.DeleteFunc(slices.Clone(f.Suppliers(r, values[0])), func(s id) bool { return s == r || f.endsBefore(r, s) })

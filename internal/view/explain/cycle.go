@@ -7,7 +7,6 @@ import (
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
 	"github.com/ccverify/ccverify/proofs"
@@ -99,7 +98,7 @@ func (t *teller) shows(r, w id) string {
 	switch {
 	case !anomaly.ListsValues(t.m, r):
 		return fmt.Sprintf("%s is impossible unless it has seen %s", t.quote(r), t.quote(w))
-	case t.m.Builtin.Family == builtin.Memory:
+	case t.m.Builtin.IsRegister():
 		return fmt.Sprintf("%s returns the value of %s", t.quote(r), t.quote(w))
 	}
 	return fmt.Sprintf("%s shows the value of %s", t.quote(r), t.quote(w))
@@ -112,7 +111,7 @@ func (t *teller) lacks(r, w id, since []anomaly.Edge) string {
 		return fmt.Sprintf("%s has a value of %s, and not that of the later %s (%s)", t.quote(r), t.the(since[0].From), t.quote(w), t.path(since))
 	case !anomaly.ListsValues(t.m, r):
 		return fmt.Sprintf("%s is impossible if it has seen %s of %s", t.quote(r), t.quote(w), t.the(w))
-	case t.m.Builtin.Family == builtin.Memory:
+	case t.m.Builtin.IsRegister():
 		return fmt.Sprintf("%s returns the initial value, and not that of %s", t.quote(r), t.quote(w))
 	}
 	v, _ := t.m.Builtin.Supplies(t.m.Input(w))

@@ -48,7 +48,7 @@ func (t *teller) deadEnd(end *anomaly.DeadEnd) {
 			t.differs(b.Call, *b.Due)
 		}
 		state := spell.ClipTo(notation.State(t.m.Type, b.State), stateLength)
-		if items, _ := b.State.Items(); t.long(b.State) && t.m.Builtin.Family != "" {
+		if items, _ := b.State.Items(); t.long(b.State) && t.m.Builtin.IsBuiltIn() {
 			state = "of " + spell.Count(len(items), "element")
 		}
 		t.say("%s cannot come next: there %s is in the state %s, in which %s %s.", t.the(b.Call), t.object(b.Call), state, t.quote(b.Call), does)

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/ccverify/ccverify/criterion"
-	"github.com/ccverify/ccverify/internal/builtin"
 	"github.com/ccverify/ccverify/internal/view/anomaly"
 )
 
@@ -43,7 +42,7 @@ func (t *deriver) tryAll(e id) bool {
 		t.Reasons = append(t.Reasons, "Nothing that "+t.subject(e)+" can have seen gives its output.")
 		last := l.Past
 		for i := range l.Updates {
-			if l.Past>>i&1 == 1 && t.m.Builtin.Family == builtin.Memory { // there only the last writes matter
+			if l.Past>>i&1 == 1 && t.m.Builtin.IsRegister() { // there only the last writes matter
 				last &^= l.Before[i]
 			}
 		}
