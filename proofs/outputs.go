@@ -20,7 +20,13 @@ type object struct {
 	inside  contents
 	lanes   []laneRun
 	kinds   []kindRun
-	seenBy  map[int32][]int32 // by lane, the places that its events have been said to see so far
+	heard   map[int32]*heard // by lane
+}
+
+// heard has the places that the events of a lane have been said to see so far, and the edges that are yet to come.
+type heard struct {
+	places []int32
+	news   []Edge
 }
 
 // prefix is the state after the first updates of an object.
@@ -29,11 +35,12 @@ type prefix struct {
 	q      adt.Value
 }
 
-// explainer replays the outputs of some of the objects.
+// explainer replays the outputs of a stretch of Order.
 type explainer struct {
 	*replay
 	sight   sight
-	objects []object
+	updates lists // by object
+	objects []*object
 	places  []int32 // 0, 1, 2 and so on
 	lasts   map[occurrence][]id
 	moved   []bool // marks the Last of the output at hand
@@ -65,25 +72,19 @@ func (r *replay) eachOutput() error {
 	if err != nil {
 		return err
 	}
-	common := explainer{replay: r, sight: sight, objects: make([]object, len(r.keys)), lasts: map[occurrence][]id{}}
-	for i := range common.objects {
-		common.objects[i] = object{number: int32(i), updates: updates.of(int32(i))}
-		for len(common.places) < len(common.objects[i].updates) {
+	common := explainer{replay: r, sight: sight, updates: updates, lasts: map[occurrence][]id{}}
+	for i := range int32(len(r.keys)) {
+		for len(common.places) < len(updates.of(i)) {
 			common.places = append(common.places, int32(len(common.places)))
 		}
 	}
 	for _, last := range r.w.Last {
 		common.lasts[occurrence{last.Query, last.Later}] = last.Updates
 	}
-	return r.share(len(r.keys), func(worker, workers int) error {
+	return share(r, r.w.Order, func(events []id) error {
 		x := common
-		x.moved = make([]bool, r.len())
-		// Neighbours go to one worker, as two cores must not write to one line of the cache.
-		mine, row := make([]bool, len(r.keys)), min(1+len(r.keys)/(8*workers), 16)
-		for object := range mine {
-			mine[object] = object/row%workers == worker
-		}
-		return x.explainAll(mine)
+		x.moved, x.objects = make([]bool, r.len()), make([]*object, len(r.keys))
+		return x.explainAll(events)
 	})
 }
 
@@ -100,34 +101,37 @@ func (r *replay) updatesByObject() lists {
 	})
 }
 
-// explainAll goes by time and not object after object, which keeps what it looks at in the cache.
-func (x *explainer) explainAll(mine []bool) error {
-	var again []int32
-	for _, e := range x.w.Order {
+func (x *explainer) explainAll(events []id) error {
+	for _, e := range events {
 		first, end := x.callsOf(e)
 		for c := first; c < end && x.counts(e); c++ {
-			if !x.calls[c].shown || !mine[x.calls[c].object] {
+			if !x.calls[c].shown {
 				continue
 			}
-			if err := x.explain(c, false); err != nil {
-				return err
+			err := x.explain(c, false)
+			if err == nil && x.events[e].forever && x.twice {
+				err = x.explain(c, true)
 			}
-			if x.events[e].forever && x.twice {
-				again = append(again, c)
+			if err != nil {
+				return err
 			}
 		}
 		for c := first; c < end; c++ {
-			if x.calls[c].update && mine[x.calls[c].object] {
-				x.objects[x.calls[c].object].placed++
+			if o := x.objects[x.calls[c].object]; x.calls[c].update && o != nil {
+				o.placed++
 			}
 		}
 	}
-	for _, c := range again {
-		if err := x.explain(c, true); err != nil {
-			return err
-		}
-	}
 	return nil
+}
+
+// object returns that of the call c, which is of the event at hand.
+func (x *explainer) object(c *call) *object {
+	if x.objects[c.object] == nil {
+		o := &object{number: c.object, updates: x.updates.of(c.object)}
+		x.objects[c.object], o.placed = o, x.through(o, x.rank[c.event]-1)
+	}
+	return x.objects[c.object]
 }
 
 // explain checks one call. A later occurrence sees every update.
@@ -135,7 +139,7 @@ func (x *explainer) explain(c int32, later bool) error {
 	if x.ctx.Err() != nil {
 		return context.Cause(x.ctx)
 	}
-	e, o := x.calls[c].event, &x.objects[x.calls[c].object]
+	e, o := x.calls[c].event, x.object(&x.calls[c])
 	all := later || x.endless(e)
 	if x.d.Order() == criterion.EachCall && !all {
 		return x.eachCall(c, o)

@@ -29,10 +29,10 @@ func (r *replay) eachProcess() error {
 	if err != nil {
 		return err
 	}
-	return r.share(len(r.w.Views), func(worker, workers int) error {
+	return share(r, r.w.Views, func(views []View) error {
 		v := viewer{replay: r, walker: newWalker(r.Checker, graph), pasts: pasts, objects: make([]viewed, len(r.keys))}
-		for i := worker; i < len(r.w.Views); i += workers {
-			if err := v.view(&r.w.Views[i]); err != nil {
+		for i := range views {
+			if err := v.view(&views[i]); err != nil {
 				return err
 			}
 		}

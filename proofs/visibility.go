@@ -198,7 +198,7 @@ type direct struct {
 	// since gives, for vis ; po, the first pos from which a lane sees an event.
 	since map[[2]int32]int32
 	// news lists, for vis ; po, the edges from updates by object and lane, in the order of the lane.
-	news  map[[2]int32]*[]Edge
+	news  map[[2]int32][]Edge
 	paths func() (*clocks, error)
 }
 
@@ -212,7 +212,7 @@ func (r *replay) forks() bool {
 }
 
 func (r *replay) direct() sight {
-	s := &direct{replay: r, edges: r.into(r.w.Causal).distinct(), own: r.d.Entails("po"), growing: r.d.Entails("vis ; po"), since: map[[2]int32]int32{}, news: map[[2]int32]*[]Edge{}}
+	s := &direct{replay: r, edges: r.into(r.w.Causal).distinct(), own: r.d.Entails("po"), growing: r.d.Entails("vis ; po"), since: map[[2]int32]int32{}, news: map[[2]int32][]Edge{}}
 	s.paths = sync.OnceValues(func() (*clocks, error) { return r.clocks(context.WithoutCancel(r.ctx), r.w.Order, s.edges) })
 	for e := id(0); e < r.len() && s.growing; e++ {
 		lane := r.events[e].lane
@@ -222,8 +222,7 @@ func (r *replay) direct() sight {
 			}
 			s.since[[2]int32{lane, u}] = r.events[e].pos
 			for _, c := range r.ownCalls(u) {
-				news := cmp.Or(s.news[[2]int32{c.object, lane}], new([]Edge))
-				s.news[[2]int32{c.object, lane}], *news = news, append(*news, Edge{u, e})
+				s.news[[2]int32{c.object, lane}] = append(s.news[[2]int32{c.object, lane}], Edge{u, e})
 			}
 		}
 	}
@@ -266,13 +265,17 @@ func (s *direct) runs(x *explainer, e id, o *object) [][]int32 {
 		}
 		return append(runs, seen)
 	}
-	if o.seenBy == nil {
-		o.seenBy = map[int32][]int32{}
+	if o.heard == nil {
+		o.heard = map[int32]*heard{}
 	}
-	for news := s.news[[2]int32{o.number, lane}]; news != nil && len(*news) > 0 && (*news)[0].To <= e; *news = (*news)[1:] {
-		o.seenBy[lane] = x.insertPlaces(o.seenBy[lane], (*news)[0].From, o)
+	if o.heard[lane] == nil {
+		o.heard[lane] = &heard{news: s.news[[2]int32{o.number, lane}]}
 	}
-	return append(runs, o.seenBy[lane])
+	h := o.heard[lane]
+	for ; len(h.news) > 0 && h.news[0].To <= e; h.news = h.news[1:] {
+		h.places = x.insertPlaces(h.places, h.news[0].From, o)
+	}
+	return append(runs, h.places)
 }
 
 // insertPlaces adds to a run the updates of o by the event u, unless it has them.

@@ -180,15 +180,16 @@ func (r *replay) finalStates() error {
 	return nil
 }
 
-// share splits some jobs among the cores, if the history is long enough to repay that. Each worker
-// is to take the jobs whose number leaves its own as the remainder.
-func (r *replay) share(jobs int, work func(worker, workers int) error) error {
-	errs := make([]error, max(1, min(runtime.GOMAXPROCS(0), 8, jobs, 1+len(r.calls)/10_000)))
+// share gives each core a stretch of some jobs, if the history is long enough to repay that. So the
+// error is that of the first job to fail, however many the cores.
+func share[T any](r *replay, jobs []T, work func([]T) error) error {
+	errs := make([]error, max(1, min(runtime.GOMAXPROCS(0), 8, len(jobs), 1+len(r.calls)/10_000)))
+	run := func(i int) { errs[i] = work(jobs[len(jobs)*i/len(errs) : len(jobs)*(i+1)/len(errs)]) }
 	var group sync.WaitGroup
-	for worker := 1; worker < len(errs); worker++ {
-		group.Go(func() { errs[worker] = work(worker, len(errs)) })
+	for i := 1; i < len(errs); i++ {
+		group.Go(func() { run(i) })
 	}
-	errs[0] = work(0, len(errs))
+	run(0)
 	group.Wait()
 	for _, err := range errs {
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -22,24 +23,39 @@ func TestSameBytesOnOneCoreOrMany(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			dir, file, first := t.TempDir(), fixture.Root("testdata", "partition.edn"), ""
+			file := fixture.Root("testdata", "partition.edn")
 			if args != nil {
-				file = filepath.Join(dir, "run.json")
+				file = filepath.Join(t.TempDir(), "run.json")
 				fixture.Must(t, os.WriteFile(file, output(t, append([]string{"simulate"}, args...)...), 0o600))
 			}
-			for _, cores := range []string{"1", "2", "8"} {
-				cmd := exec.CommandContext(t.Context(), "ccverify", "--timeout", "10m", "--certificate", filepath.Join(dir, "cert"), file)
-				cmd.Env = append(os.Environ(), "GOMAXPROCS="+cores)
-				text, err := cmd.Output()
-				fixture.Must(t, err)
-				got := string(text) + contents(t, filepath.Join(dir, "cert"))
-				if first == "" {
-					first = got
-				}
-				if got != first || !strings.Contains(got, "violated") {
-					t.Fatalf("on %s cores:\n%s\nand on one:\n%s", cores, got, first)
-				}
-			}
+			requireSameBytes(t, file)
 		})
+	}
+}
+
+// The checker shares out a long history among the cores, and each of them meets a wrong output here.
+func TestSameOutputIsBlamedOnOneCoreOrMany(t *testing.T) {
+	t.Parallel()
+	run := output(t, "simulate", "--adt", "memory", "--algorithm", "ccv", "--events", "24000", "--keys", "64", "--hints")
+	file := filepath.Join(t.TempDir(), "run.json")
+	fixture.Must(t, os.WriteFile(file, regexp.MustCompile(`("out": ?\d+[0-3])77\b`).ReplaceAll(run, []byte("${1}7777")), 0o600))
+	requireSameBytes(t, "--as-recorded", file)
+}
+
+func requireSameBytes(t *testing.T, args ...string) {
+	t.Helper()
+	cert, first := filepath.Join(t.TempDir(), "cert"), ""
+	for _, cores := range []string{"1", "2", "8"} {
+		cmd := exec.CommandContext(t.Context(), "ccverify", append(args, "--timeout", "10m", "--certificate", cert)...)
+		cmd.Env = append(os.Environ(), "GOMAXPROCS="+cores)
+		text, err := cmd.Output()
+		fixture.Must(t, err)
+		got := string(text) + contents(t, cert)
+		if first == "" {
+			first = got
+		}
+		if got != first || !strings.Contains(got, "violated") {
+			t.Fatalf("on %s cores:\n%s\nand on one:\n%s", cores, got, first)
+		}
 	}
 }

@@ -189,7 +189,7 @@ const longHistory = 1000
 func (s *saturation) news() (edges []model.Edge) {
 	for _, edge := range s.readFrom {
 		reader := s.m.First(edge.To)
-		if preds := s.m.Preds(reader); len(preds) == 0 || s.pasts.Learns(reader, preds[0]) && !s.pasts.Has(preds[0], edge.From) {
+		if preds := s.m.Preds(reader); len(preds) == 0 || s.pasts.Learns(reader, preds[0]) && (len(s.Of(edge.To)) == 1 || !s.pasts.Has(preds[0], edge.From)) {
 			edges = append(edges, edge)
 		}
 	}

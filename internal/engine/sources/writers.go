@@ -3,6 +3,7 @@ package sources
 import (
 	"context"
 	"hash/maphash"
+	"slices"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/internal/engine"
@@ -28,7 +29,6 @@ type slot struct {
 // indexWriters returns engine.ErrDeclined unless the outputs name their sources.
 func indexWriters(ctx context.Context, m *model.History) (*writers, error) {
 	w := &writers{m: m, seed: maphash.MakeSeed(), start: make([]int32, len(m.Keys)+1)}
-	updates := make([]id, 0, m.Len())
 	for e := range m.Len() {
 		ev := &m.Events[e]
 		switch op := m.Op(e); {
@@ -36,43 +36,59 @@ func indexWriters(ctx context.Context, m *model.History) (*writers, error) {
 			return nil, engine.ErrDeclined
 		case ev.Update:
 			w.start[ev.Key+1]++
-			updates = append(updates, e)
 		}
 	}
 	for key := range m.Keys {
 		w.start[key+1] = w.start[key] + w.start[key+1]*3/2 + 1
 	}
+	// The writes are first listed in their tables, so that each can then be filled while it is in the cache.
 	w.slots = make([]slot, w.start[len(m.Keys)])
-	clear(w.slots) // a fresh page that is read before it is written costs two faults
-	return w, order.ByObject(ctx, m, updates, func() func(id) error { return w.add })
+	ends := slices.Clone(w.start)
+	for e := range m.Len() {
+		if ev := &m.Events[e]; ev.Update {
+			value := m.Args(e)[0]
+			if m.Builtin.K > 0 && value == m.Builtin.Init {
+				return nil, engine.ErrDeclined
+			}
+			w.slots[ends[ev.Key]] = slot{w.hash(value), e}
+			ends[ev.Key]++
+		}
+	}
+	return w, order.InParallel(ctx, len(m.Keys), len(w.slots), func() func(int) error {
+		var writes []slot
+		return func(key int) error {
+			writes = append(writes[:0], w.slots[w.start[key]:ends[key]]...)
+			clear(w.slots[w.start[key]:ends[key]])
+			for _, write := range writes {
+				at := w.probe(int32(key), write.hash, func(other id) bool { return m.Args(other)[0] == m.Args(write.write)[0] })
+				if at.hash != 0 {
+					return engine.ErrDeclined
+				}
+				*at = write
+			}
+			return nil
+		}
+	})
 }
 
-func (w *writers) add(e id) error {
-	t, value := w.m.Builtin, w.m.Args(e)[0]
-	at, hash := w.probe(w.m.Events[e].Key, value)
-	if at.hash != 0 || t.K > 0 && value == t.Init {
-		return engine.ErrDeclined
-	}
-	at.hash, at.write = hash, e
-	return nil
-}
+func (w *writers) hash(v adt.Value) uint32 { return uint32(maphash.String(w.seed, v.String())) | 1 }
 
 // probe returns the slot that has the value, or else the empty one that it would take.
-func (w *writers) probe(key int32, v adt.Value) (*slot, uint32) {
-	slots, hash := w.slots[w.start[key]:w.start[key+1]], uint32(maphash.String(w.seed, v.String()))|1
+func (w *writers) probe(key int32, hash uint32, writesIt func(id) bool) *slot {
+	slots := w.slots[w.start[key]:w.start[key+1]]
 	for i := int(uint64(hash) * uint64(len(slots)) >> 32); ; i++ {
 		if i == len(slots) {
 			i = 0
 		}
-		if at := &slots[i]; at.hash == 0 || at.hash == hash && w.m.Args(at.write)[0] == v {
-			return at, hash
+		if at := &slots[i]; at.hash == 0 || at.hash == hash && writesIt(at.write) {
+			return at
 		}
 	}
 }
 
 // find returns None if the object never gets the value.
 func (w *writers) find(key int32, v adt.Value) id {
-	if at, _ := w.probe(key, v); at.hash != 0 {
+	if at := w.probe(key, w.hash(v), func(e id) bool { return w.m.Args(e)[0] == v }); at.hash != 0 {
 		return at.write
 	}
 	return model.None
