@@ -12,13 +12,13 @@ import (
 // each clause of the proof must lead to a conflict by unit propagation (Goldberg and Novikov's RUP).
 // A proof that needs more, as DRAT allows, is not rejected but gives another error.
 func Clausal(ctx context.Context, formula, proof string) error {
-	p := propagator{watches: map[int32][]*[]int32{}, holds: map[int32]bool{}}
+	p := propagator{numbers: map[int32]int32{}}
 	for _, part := range []struct {
 		text   string
 		lemmas bool
 	}{{formula, false}, {proof, true}} {
 		for line := range strings.Lines(part.text) {
-			clause, isClause, err := parseClause(line)
+			clause, isClause, err := p.parse(line)
 			switch {
 			case err != nil:
 				return err
@@ -36,8 +36,8 @@ func Clausal(ctx context.Context, formula, proof string) error {
 	return Rejection("the proof reaches no contradiction")
 }
 
-// parseClause passes over comments, the header and deletions: to keep a clause is always sound.
-func parseClause(line string) (clause []int32, isClause bool, err error) {
+// parse passes over comments, the header and deletions: to keep a clause is always sound.
+func (p *propagator) parse(line string) (clause []int32, isClause bool, err error) {
 	words := strings.Fields(line)
 	if len(words) == 0 || words[0] == "c" || words[0] == "p" || words[0] == "d" {
 		return nil, false, nil
@@ -47,21 +47,34 @@ func parseClause(line string) (clause []int32, isClause bool, err error) {
 		if err != nil || (l == 0) != (i == len(words)-1) {
 			return nil, false, Rejection("a line of the formula or of its proof is no clause")
 		}
-		clause = append(clause, int32(l))
+		if l != 0 {
+			clause = append(clause, p.number(int32(l)))
+		}
 	}
-	return slices.Compact(slices.Sorted(slices.Values(clause[:len(clause)-1]))), true, nil
+	slices.Sort(clause)
+	return slices.Compact(clause), true, nil
+}
+
+// number gives the literals of each variable two numbers in a row, so that l^1 is the denial of l.
+func (p *propagator) number(l int32) int32 {
+	if _, known := p.numbers[l]; !known {
+		p.numbers[l], p.numbers[-l] = int32(len(p.holds)), int32(len(p.holds))+1
+		p.holds, p.watches = append(p.holds, false, false), append(p.watches, nil, nil)
+	}
+	return p.numbers[l]
 }
 
 // propagator finds what clauses force, watching the first two literals of each.
 type propagator struct {
-	watches map[int32][]*[]int32
-	holds   map[int32]bool
+	numbers map[int32]int32
+	watches [][]*[]int32
+	holds   []bool
 	trail   []int32
 }
 
 // add reports whether the clauses are still free of conflict.
 func (p *propagator) add(clause []int32) bool {
-	clause = slices.DeleteFunc(clause, func(l int32) bool { return p.holds[-l] })
+	clause = slices.DeleteFunc(clause, func(l int32) bool { return p.holds[l^1] })
 	if len(clause) < 2 {
 		return len(clause) == 1 && p.assume(clause[0])
 	}
@@ -73,9 +86,9 @@ func (p *propagator) add(clause []int32) bool {
 
 func (p *propagator) implied(clause []int32) bool {
 	settled := len(p.trail)
-	conflict := slices.ContainsFunc(clause, func(l int32) bool { return !p.assume(-l) })
+	conflict := slices.ContainsFunc(clause, func(l int32) bool { return !p.assume(l ^ 1) })
 	for _, l := range p.trail[settled:] {
-		delete(p.holds, l)
+		p.holds[l] = false
 	}
 	p.trail = p.trail[:settled]
 	return conflict
@@ -86,7 +99,7 @@ func (p *propagator) assume(l int32) bool {
 	next := len(p.trail)
 	ok := p.assign(l)
 	for ; ok && next < len(p.trail); next++ {
-		denied := -p.trail[next]
+		denied := p.trail[next] ^ 1
 		p.watches[denied] = slices.DeleteFunc(p.watches[denied], func(watcher *[]int32) bool {
 			clause := *watcher
 			if clause[0] == denied {
@@ -95,7 +108,7 @@ func (p *propagator) assume(l int32) bool {
 			if !ok || p.holds[clause[0]] {
 				return false
 			}
-			i := 2 + slices.IndexFunc(clause[2:], func(other int32) bool { return !p.holds[-other] })
+			i := 2 + slices.IndexFunc(clause[2:], func(other int32) bool { return !p.holds[other^1] })
 			if i < 2 {
 				ok = p.assign(clause[0])
 				return false
@@ -109,7 +122,7 @@ func (p *propagator) assume(l int32) bool {
 }
 
 func (p *propagator) assign(l int32) bool {
-	if !p.holds[l] && !p.holds[-l] {
+	if !p.holds[l] && !p.holds[l^1] {
 		p.holds[l], p.trail = true, append(p.trail, l)
 	}
 	return p.holds[l]

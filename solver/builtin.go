@@ -9,7 +9,7 @@ import (
 
 // Gini is the built-in solver. It is this project's own, and not the library of that name:
 // programs select it and recognize its answers by the name, which therefore stays.
-var Gini = Backend{Name: "gini", New: func(f *Formula) Solver { return &builtIn{f: f} }}
+var Gini = Backend{Name: "gini", New: func(f *Formula) Solver { return &builtIn{f: f} }, Refute: refute}
 
 type builtIn struct {
 	f       *Formula
@@ -54,6 +54,16 @@ func (s *builtIn) Solve(ctx context.Context, assume []Lit) (Answer, error) {
 			return Answer{Model: model}, s.f.spend(ctx, time.Duration(len(model))*perStep/4)
 		}
 	}
+}
+
+// refute has the clauses that a search learns for its proof.
+func refute(ctx context.Context, f *Formula) (string, error) {
+	s := builtIn{f: f, sat: cdcl.Solver{Proof: []byte{}}}
+	answer, err := s.Solve(ctx, nil)
+	if answer.Model != nil {
+		return "", ErrSatisfiable
+	}
+	return string(s.sat.Proof) + "0\n", err
 }
 
 func (s *builtIn) count(ctx context.Context) error {

@@ -19,6 +19,7 @@ import (
 	"github.com/ccverify/ccverify/internal/view/report"
 	"github.com/ccverify/ccverify/internal/whole"
 	"github.com/ccverify/ccverify/proofs"
+	"github.com/ccverify/ccverify/solver"
 )
 
 type checker struct {
@@ -222,7 +223,7 @@ func (c *checker) listAnomalies(ctx context.Context, m *model.History, results [
 
 func (c *checker) certify(ctx context.Context, m *model.History, results []*decide.Result, opts decide.Options) {
 	for _, r := range results {
-		if r.Verdict != criterion.Violated || opts.Backend.Refute == nil || !m.HasFormula() {
+		if r.Verdict != criterion.Violated || opts.Backend.Refute == nil || opts.Backend.Name == solver.Gini.Name || !m.HasFormula() {
 			continue
 		}
 		err := r.Prove(ctx, m, opts)

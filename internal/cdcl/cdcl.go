@@ -44,6 +44,8 @@ type origin struct {
 type Solver struct {
 	// Steps counts the work so far, in visits to memory.
 	Steps int64
+	// Proof, unless it is nil, gains each learned clause as a line of DRAT.
+	Proof []byte
 
 	clauses
 	order   order

@@ -1,5 +1,7 @@
 package cdcl
 
+import "strconv"
+
 // mark is what the analysis of a conflict knows of a variable.
 type mark uint8
 
@@ -44,7 +46,12 @@ func (s *Solver) learn(conflict ref) {
 			back, kept[1], kept[len(kept)-1] = level, l, kept[1]
 		}
 	}
-	s.learner.clause = kept
+	if s.learner.clause = kept; s.Proof != nil {
+		for _, l := range kept {
+			s.Proof = append(strconv.AppendInt(s.Proof, int64(l.dimacs()), 10), ' ')
+		}
+		s.Proof = append(s.Proof, "0\n"...)
+	}
 	s.Steps += 6 * int64(len(s.learner.marked))
 	s.learner.clear()
 	s.backtrack(int(back))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/ccverify/ccverify/adt"
 	"github.com/ccverify/ccverify/criterion"
@@ -164,10 +165,17 @@ func (d *decider) searchAgain(ctx context.Context, p engine.Problem, r *Result, 
 			return proofs.BySearch, err
 		}
 	}
-	if d.Backend.Refute == nil || !p.HasFormula() {
+	// Nobody has asked the built-in solver for a proof, so it gives one only where it has solved such a formula already.
+	allowed := work.Never
+	if d.Backend.Name == solver.Gini.Name {
+		allowed = 2 * time.Second
+	}
+	if d.Backend.Refute == nil || !p.HasFormula() || allowed != work.Never && !strings.HasPrefix(o.method, "sat:") {
 		return proofs.Unchecked, nil
 	}
-	err := r.Prove(ctx, p.History, d.Options)
+	limited, allowance := work.Allow(ctx, allowed)
+	defer allowance.Stop()
+	err := r.Prove(limited, p.History, d.Options)
 	if err == nil && proofs.Clausal(ctx, r.formula, r.proof) == nil {
 		return proofs.ByProof, nil
 	}

@@ -7,10 +7,18 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/fixture"
 	"github.com/ccverify/ccverify/proofs"
+	"github.com/ccverify/ccverify/solver"
 )
 
 func TestClausalProofsCheck(t *testing.T) {
-	opts, needed := Options{Backend: fixture.Backend(t, "cadical")}, 0
+	for _, name := range []string{"gini", "cadical"} {
+		t.Run(name, func(t *testing.T) { requireProofs(t, Options{Backend: fixture.Backend(t, name)}) })
+	}
+}
+
+func requireProofs(t *testing.T, opts Options) {
+	t.Helper()
+	needed := 0
 	for _, text := range []string{
 		"adt: window:2\np: w(1) r/(0,1) r/(2,1) r/(1,2)\nq: w(2)",
 		"adt: queue\na: push(1)\nb: push(1)\nc: push(1)\nd: pop/1 pop/1 pop/1 pop/1",
@@ -46,11 +54,16 @@ func TestEvidenceForALargeCore(t *testing.T) {
 		evidence proofs.Evidence
 		status   Status
 	}{
-		{"gini", false, criterion.Violated, proofs.Unchecked, Agreed},
-		{"gini", true, criterion.Unknown, "", NoClaim},
+		{"", false, criterion.Violated, proofs.Unchecked, Agreed},
+		{"", true, criterion.Unknown, "", NoClaim},
+		{"gini", true, criterion.Violated, proofs.ByProof, Accepted},
 		{"cadical", true, criterion.Violated, proofs.ByProof, Accepted},
 	} {
-		results, err := Check(t.Context(), m, []criterion.Criterion{criterion.CC}, Options{Backend: fixture.Backend(t, c.solver), Strict: c.strict})
+		backend := solver.Backend{Name: "one that writes no proofs", New: solver.Gini.New}
+		if c.solver != "" {
+			backend = fixture.Backend(t, c.solver)
+		}
+		results, err := Check(t.Context(), m, []criterion.Criterion{criterion.CC}, Options{Backend: backend, Strict: c.strict})
 		fixture.Must(t, err)
 		claims, err := Verify(t.Context(), m, Certificate(m, results, false), Options{})
 		fixture.Must(t, err)
