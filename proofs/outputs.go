@@ -81,11 +81,17 @@ func (r *replay) eachOutput() error {
 	for _, last := range r.w.Last {
 		common.lasts[occurrence{last.Query, last.Later}] = last.Updates
 	}
-	return share(r, r.w.Order, func(events []id) error {
-		x := common
-		x.moved, x.objects = make([]bool, r.len()), make([]*object, len(r.keys))
-		return x.explainAll(events)
-	})
+	pass := func(later bool) error {
+		return share(r, r.w.Order, func(events []id) error {
+			x := common
+			x.moved, x.objects = make([]bool, r.len()), make([]*object, len(r.keys))
+			return x.explainAll(events, later)
+		})
+	}
+	if err := pass(false); err != nil || !r.twice || !slices.ContainsFunc(r.w.Order, func(e id) bool { return r.events[e].forever }) {
+		return err
+	}
+	return pass(true) // apart, as the state of an object is cheap to take forwards and dear to take back
 }
 
 // updatesByObject lists the calls that update each object, in Order.
@@ -101,18 +107,14 @@ func (r *replay) updatesByObject() lists {
 	})
 }
 
-func (x *explainer) explainAll(events []id) error {
+func (x *explainer) explainAll(events []id, later bool) error {
 	for _, e := range events {
 		first, end := x.callsOf(e)
 		for c := first; c < end && x.counts(e); c++ {
-			if !x.calls[c].shown {
+			if !x.calls[c].shown || later && !x.events[e].forever {
 				continue
 			}
-			err := x.explain(c, false)
-			if err == nil && x.events[e].forever && x.twice {
-				err = x.explain(c, true)
-			}
-			if err != nil {
+			if err := x.explain(c, later); err != nil {
 				return err
 			}
 		}
