@@ -1,12 +1,15 @@
 package decide
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/ccverify/ccverify/criterion"
+	"github.com/ccverify/ccverify/history"
 	"github.com/ccverify/ccverify/internal/model"
 	"github.com/ccverify/ccverify/proofs"
 )
@@ -81,18 +84,25 @@ func (s Selection) For(m *model.History) ([]criterion.Criterion, error) {
 			return nil, err
 		}
 	}
-	var criteria []criterion.Criterion
+	var (
+		criteria []criterion.Criterion
+		misfit   error
+	)
 	for _, c := range slices.Compact(slices.SortedFunc(slices.Values(slices.Concat(required, welcome)), criterion.Compare)) {
 		if err := NameClash(c, criteria); err != nil {
 			return nil, err
 		}
 		err := m.Applies(c)
+		misfit = cmp.Or(misfit, err)
 		switch {
 		case slices.Contains(required, c) && err != nil:
 			return nil, err
 		case slices.Contains(required, c) || err == nil && (m.Times != nil || !c.Definition().Uses(criterion.RT)):
 			criteria = append(criteria, c)
 		}
+	}
+	if len(criteria) == 0 {
+		return nil, cmp.Or(misfit, error(&history.Error{File: m.Source.File, Cause: errors.New("no criterion applies")}))
 	}
 	return criteria, nil
 }
