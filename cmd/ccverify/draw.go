@@ -30,13 +30,8 @@ type drawer struct {
 	asRecorded bool
 }
 
-// courtesy is how long a page waits for the other criteria, once those named with -c are decided.
-const courtesy = 5 * time.Second
-
 // perCall is about what it takes to write a page. Whole seconds of that are kept back from the timeout, as a page is written whole.
 const perCall = 15 * time.Microsecond
-
-var errNotNamed = errors.New("not named with -c, and so given only a few seconds")
 
 func drawCommand() *cobra.Command {
 	d := &drawer{}
@@ -102,21 +97,16 @@ func (d *drawer) run(cmd *cobra.Command, file string) error {
 	if err != nil {
 		return err
 	}
-	var awaited []criterion.Criterion // those that are named, in the form in which they are checked
+	var named []criterion.Criterion // in the form in which they are checked
 	for _, c := range selection.Named {
-		awaited = append(awaited, criteria[slices.IndexFunc(criteria, func(checked criterion.Criterion) bool { return checked.Source() == c.Source() })])
+		named = append(named, criteria[slices.IndexFunc(criteria, func(checked criterion.Criterion) bool { return checked.Source() == c.Source() })])
 	}
-	drawing.Focus = cmp.Or(awaited...)
+	drawing.Focus = cmp.Or(named...)
 	opts.Budget, opts.Progress = budget, progress.show
-	deciding, hurry := context.WithCancelCause(ctx)
-	defer hurry(nil)
-	opts.Decided = func(r *decide.Result) {
-		awaited = slices.DeleteFunc(awaited, func(c criterion.Criterion) bool { return c == r.Criterion })
-		if len(awaited) == 0 && len(selection.Named) > 0 && !selection.All {
-			time.AfterFunc(courtesy, func() { hurry(errNotNamed) })
-		}
+	if !selection.All {
+		opts.Named = named
 	}
-	drawing.Results, err = decideLeaving(deciding, (perCall * time.Duration(drawing.History.Len())).Truncate(time.Second), drawing.History, criteria, opts)
+	drawing.Results, err = decideLeaving(ctx, (perCall * time.Duration(drawing.History.Len())).Truncate(time.Second), drawing.History, criteria, opts)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ package decide
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -48,6 +49,11 @@ func ParseEngine(name string) (Engine, error) {
 // DefaultTimeout is the time allowed for one history.
 const DefaultTimeout = time.Minute
 
+// courtesy is counted work, so that what it settles is the same on every machine.
+const courtesy = 8 * time.Second
+
+var errNotNamed = errors.New("not named with -c, and so given only a few seconds")
+
 // Options configure Check. The zero value is Auto with the built-in solver, and no limit on memory.
 type Options struct {
 	Engine  Engine
@@ -57,6 +63,8 @@ type Options struct {
 	Checker func() *proofs.Checker
 	// Strict makes a verdict unknown if its evidence would be unchecked.
 	Strict bool
+	// Named, if set, lists the criteria that matter. Once they have their verdicts, the others get only a courtesy.
+	Named []criterion.Criterion
 	// Decided, if set, gets each result as soon as it is known, one at a time.
 	Decided func(*Result)
 	// Progress, if set, hears what is being worked on. It may be called concurrently.
@@ -210,4 +218,9 @@ func (s clockedSolver) Solve(ctx context.Context, assume []solver.Lit) (answer s
 	}
 	work.ByClock(ctx, func() { answer, err = s.Solver.Solve(work.Unmetered(ctx), assume) })
 	return answer, err
+}
+
+// isNamed reports whether c is what one of Named means.
+func (d *decider) isNamed(c criterion.Criterion) bool {
+	return slices.ContainsFunc(d.Named, func(named criterion.Criterion) bool { return meaning(named) == c })
 }

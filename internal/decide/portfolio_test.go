@@ -2,6 +2,7 @@ package decide
 
 import (
 	"context"
+	"maps"
 	"testing"
 	"time"
 
@@ -120,6 +121,28 @@ func TestEnginesThatDisagreeAreAFault(t *testing.T) {
 	for _, c := range wanted {
 		if !IsFault(last[c].err) {
 			t.Errorf("%s ends as %+v", c, last[c])
+		}
+	}
+}
+
+// Two engines share the courtesy, which starts when sc is settled. So one that needs less than half of it gets its verdict.
+func TestCriteriaThatAreNotNamedGetCountedWork(t *testing.T) {
+	m := fixture.Parse(t, "w(1) r/2")
+	after := func(c criterion.Criterion, amount time.Duration) *task {
+		return &task{alone: true, Offer: engine.Offer{Criterion: c, Run: func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
+			return finding.Finding{Core: m.Outputs()}, work.Spend(ctx, amount)
+		}}}
+	}
+	for margin, want := range map[time.Duration]error{-time.Millisecond: nil, time.Millisecond: errNotNamed} {
+		d, p := begin(m, Options{Named: []criterion.Criterion{criterion.SC}})
+		tasks := []*task{after(criterion.SC, time.Hour), after(criterion.CC, time.Hour+courtesy/2+margin), after(criterion.WCC, 2*time.Hour)}
+		got := map[criterion.Criterion]error{}
+		d.race(t.Context(), p, []criterion.Criterion{criterion.SC, criterion.CC, criterion.WCC}, tasks, func(c criterion.Criterion, o outcome) []*task {
+			got[c] = o.err
+			return nil
+		})
+		if !maps.Equal(got, map[criterion.Criterion]error{criterion.SC: nil, criterion.CC: want, criterion.WCC: errNotNamed}) {
+			t.Errorf("with a margin of %v: got %v", margin, got)
 		}
 	}
 }

@@ -158,7 +158,7 @@ type report struct {
 // wins does not depend on the machine. One that can no longer help is stopped.
 func (d *decider) race(ctx context.Context, p engine.Problem, wanted []criterion.Criterion, tasks []*task, settled func(criterion.Criterion, outcome) []*task) {
 	b := board{wanted: wanted, open: slices.Clone(wanted), reasons: map[criterion.Criterion][]error{}, tasks: tasks, settled: settled}
-	race := work.NewRace[report](ctx)
+	race, closing := work.NewRace[report](ctx), work.Never
 	for b.dismiss(ctx); len(b.tasks) > 0 && !errors.Is(context.Cause(ctx), work.ErrSpent); b.dismiss(ctx) {
 		if i := slices.IndexFunc(b.tasks, func(t *task) bool { return t.instead != nil && t.delay <= race.Now() }); i >= 0 {
 			b.tasks = slices.Replace(b.tasks, i, i+1, b.tasks[i].instead()...)
@@ -174,6 +174,16 @@ func (d *decider) race(ctx context.Context, p engine.Problem, wanted []criterion
 			} else {
 				t.runner = race.Go(func(ctx context.Context) report { return report{t, d.attempt(ctx, p, t)} })
 			}
+		}
+		if closing == work.Never && len(d.Named) > 0 && !d.trial && !slices.ContainsFunc(b.open, d.isNamed) {
+			closing = race.Spent() + courtesy
+		}
+		if closing < work.Never && len(b.open) > 0 {
+			if race.Spent() >= closing {
+				b.settle(outcome{err: errNotNamed}, func(criterion.Criterion) bool { return true })
+				continue
+			}
+			next = min(next, race.When(closing))
 		}
 		if r, ended := race.Next(next); ended {
 			b.tasks = slices.DeleteFunc(b.tasks, func(t *task) bool { return t == r.task })

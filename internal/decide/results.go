@@ -10,6 +10,7 @@ import (
 	"github.com/ccverify/ccverify/criterion"
 	"github.com/ccverify/ccverify/internal/engine"
 	"github.com/ccverify/ccverify/internal/finding"
+	"github.com/ccverify/ccverify/internal/work"
 	"github.com/ccverify/ccverify/proofs"
 )
 
@@ -46,6 +47,11 @@ func (d *decider) violation(ctx context.Context, p engine.Problem, c criterion.C
 			var cancel context.CancelFunc
 			ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)*2/3)
 			defer cancel()
+		}
+		if len(d.Named) > 0 && !d.isNamed(c) {
+			var allowance *work.Allowance
+			ctx, allowance = work.Allow(ctx, courtesy/4)
+			defer allowance.Stop()
 		}
 		core, minimal, err := d.shrinkAny(ctx, p, c, o)
 		return outcome{Finding: finding.Finding{Core: core, Minimal: minimal}, err: err}

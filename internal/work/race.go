@@ -20,6 +20,7 @@ type Race[R any] struct {
 	mu      sync.Mutex
 	moved   sync.Cond
 	now     time.Duration
+	spent   time.Duration
 	field   []*Runner[R] // in the order of their starts, which breaks ties
 	stopped []*Runner[R]
 	active  sync.WaitGroup
@@ -50,6 +51,14 @@ func NewRace[R any](ctx context.Context) *Race[R] {
 
 // Now returns the clock of the race.
 func (r *Race[R]) Now() time.Duration { return r.now }
+
+// Spent returns the work of all runners together, up to Now.
+func (r *Race[R]) Spent() time.Duration { return r.spent }
+
+// When returns the clock by which Spent is at least so much, if no runner starts or ends.
+func (r *Race[R]) When(spent time.Duration) time.Duration {
+	return r.now + (spent-r.spent)/time.Duration(max(1, len(r.field))) + 1
+}
 
 // Go starts a runner. If it panics, so does Next in its turn.
 func (r *Race[R]) Go(run func(context.Context) R) *Runner[R] {
@@ -159,10 +168,11 @@ func (r *Race[R]) Next(until time.Duration) (result R, ended bool) {
 }
 
 func (r *Race[R]) advance(to time.Duration) {
+	amount := (to - r.now) * time.Duration(len(r.field))
 	r.mu.Unlock()
-	_ = Spend(r.ctx, (to-r.now)*time.Duration(len(r.field))) // Next looks at the context
+	_ = Spend(r.ctx, amount) // Next looks at the context
 	r.mu.Lock()
-	r.now = to
+	r.now, r.spent = to, r.spent+amount
 	r.moved.Broadcast()
 }
 
