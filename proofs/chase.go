@@ -79,19 +79,26 @@ type chase struct {
 	left        int
 }
 
-// newChase leaves out a relation that has a difference, since an image may have more pairs than these few.
 func newChase(given []criterion.Relation, others []criterion.Line) *chase {
-	c := &chase{inVis: slices.DeleteFunc(slices.Clone(given), hasMinus), left: mostWays}
+	c := &chase{inVis: withoutMinus(given...), left: mostWays}
 	for _, l := range others {
-		if r, isOrdered := arbitrated(l); isOrdered && !hasMinus(r) {
-			c.inAr = append(c.inAr, r)
+		if r, isOrdered := arbitrated(l); isOrdered {
+			c.inAr = append(c.inAr, withoutMinus(r)...)
 		}
 	}
 	return c
 }
 
-func hasMinus(r criterion.Relation) bool {
-	return r.Operator == criterion.Minus || slices.ContainsFunc(r.Parts, hasMinus)
+// withoutMinus takes each difference as empty, since an image may have more pairs than the chase's few.
+func withoutMinus(relations ...criterion.Relation) (smaller []criterion.Relation) {
+	for _, r := range relations {
+		if r.Operator == criterion.Minus {
+			r = criterion.Relation{Operator: criterion.Either}
+		}
+		r.Parts = withoutMinus(r.Parts...)
+		smaller = append(smaller, r)
+	}
+	return smaller
 }
 
 // within reports whether r lies within vis or within ar.

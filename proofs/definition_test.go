@@ -12,6 +12,9 @@ import (
 func TestTheCheckerDerivesWhatDefinitionsAreSaidToImply(t *testing.T) {
 	t.Parallel()
 	criteria, implied := criterion.All(), 0
+	optional, err := criterion.Define("optional", "order: shared\n(ar \\ po^-1)? ; ar <= vis\n")
+	fixture.Must(t, err)
+	criteria = append(criteria, optional)
 	for seed := range uint64(150) {
 		criteria = append(criteria, fixture.Definition(t, seed))
 	}
