@@ -15,6 +15,8 @@ import (
 type builtIn interface {
 	// Fold is δ for a row of updates.
 	Fold(q adt.Value, updates []adt.Input) (adt.Value, error)
+	// InPlace, unless it returns nil, is δ and λ on a new object that keeps its own state.
+	InPlace() (apply func(adt.Input), output func(adt.Input) adt.Value)
 	// Normalize spells a recorded output as λ would.
 	Normalize(out adt.Value) adt.Value
 	IsState(q adt.Value) bool
@@ -197,11 +199,19 @@ func (k *Checker) echo(c *call) adt.Value {
 // returns checks that c gives its output in the state q.
 func (k *Checker) returns(q adt.Value, c *call) error {
 	_, out, err := k.step(q, c)
-	if err == nil && !k.fits(q, c, out) {
-		why := Rejection(fmt.Sprintf("%s of %s would return %s", k.ops[c.op].Name, k.name(c.event), clip(out.String())))
-		return &Unexplained{Event: k.events[c.event].at, Due: out, why: why}
+	if err != nil {
+		return err
 	}
-	return err
+	return k.gives(q, c, out)
+}
+
+// gives is fits, with an Unexplained for false.
+func (k *Checker) gives(q adt.Value, c *call, out adt.Value) error {
+	if k.fits(q, c, out) {
+		return nil
+	}
+	why := Rejection(fmt.Sprintf("%s of %s would return %s", k.ops[c.op].Name, k.name(c.event), clip(out.String())))
+	return &Unexplained{Event: k.events[c.event].at, Due: out, why: why}
 }
 
 // decisive returns the last updates, from which on the earlier ones no longer matter.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sort"
 	"sync"
 
 	"github.com/ccverify/ccverify/adt"
@@ -17,7 +18,7 @@ type object struct {
 	placed  int     // how many of them come before the event at hand
 	known   []prefix
 	ends    map[int]adt.Value // by length, where states are small and calls may go back to any prefix
-	inside  contents
+	course  course
 	lanes   []laneRun
 	kinds   []kindRun
 	heard   map[int32]*heard // by lane
@@ -130,7 +131,7 @@ func (x *explainer) explainAll(events []id, later bool) error {
 // object returns that of the call c, which is of the event at hand.
 func (x *explainer) object(c *call) *object {
 	if x.objects[c.object] == nil {
-		o := &object{number: c.object, updates: x.updates.of(c.object)}
+		o := &object{number: c.object, updates: x.updates.of(c.object), course: x.newCourse()}
 		x.objects[c.object], o.placed = o, x.through(o, x.rank[c.event]-1)
 	}
 	return x.objects[c.object]
@@ -143,10 +144,13 @@ func (x *explainer) explain(c int32, later bool) error {
 	}
 	e, o := x.calls[c].event, x.object(&x.calls[c])
 	all := later || x.endless(e)
+	if x.total {
+		return x.returnsAlong(&o.course, x.upTo(c, o, all), &x.calls[c])
+	}
 	if x.d.Order() == criterion.EachCall && !all {
 		return x.eachCall(c, o)
 	}
-	if x.concurrent && !x.total {
+	if x.concurrent {
 		return x.returnsFrom(x.merged(x.latestOfEachKind(e, o, all), x.sight.sees), c)
 	}
 	var last []id
@@ -173,6 +177,16 @@ func (x *explainer) explain(c int32, later bool) error {
 		x.word, x.moved[u] = x.appendUpdates(x.word, u, o.number), false
 	}
 	return x.returnsAfter(length, c, o)
+}
+
+// upTo returns all the updates of o, or those before c in Order and in its own event.
+func (x *explainer) upTo(c int32, o *object, all bool) []int32 {
+	if all {
+		return o.updates
+	}
+	rest, e := o.updates[o.placed:], x.calls[c].event
+	own := sort.Search(min(len(rest), int(c-x.events[e].calls)), func(i int) bool { return rest[i] >= c || rest[i] < x.events[e].calls })
+	return o.updates[:o.placed+own]
 }
 
 // justBehind looks for the writes that decide what e reads among the last few, where they mostly are.
@@ -288,8 +302,8 @@ func (x *explainer) through(o *object, rank int32) int {
 // returnsAfter checks c after a prefix of the updates, the word, and the earlier calls of its event.
 func (x *explainer) returnsAfter(length int, c int32, o *object) error {
 	x.word = x.appendEarlier(x.word, c)
-	if len(x.word) == 0 && length >= o.inside.updates && x.isContainer() {
-		return x.returns(x.exposed(&o.inside, o.updates[:length]), &x.calls[c])
+	if len(x.word) == 0 && length >= o.course.done && o.course.apply != nil {
+		return x.returnsAlong(&o.course, o.updates[:length], &x.calls[c])
 	}
 	q, err := x.stateAfter(length, o)
 	if err != nil {
@@ -328,9 +342,6 @@ func (x *explainer) stateAfter(length int, o *object) (adt.Value, error) {
 	if length-from.length > 2*x.keeps {
 		if len(o.known) == keptPrefixes {
 			o.known = slices.Delete(o.known, 0, 1)
-		}
-		if len(o.known) > 0 && x.total { // there no output goes back
-			o.known = o.known[:0]
 		}
 		o.known = append(o.known, prefix{length, q})
 	}

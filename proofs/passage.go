@@ -22,6 +22,12 @@ type passages struct {
 // passage is an element's push and pop. It is surely inside from push.end until pop.start.
 type passage struct{ push, pop span }
 
+func (t *dataType) isQueue() bool { return t.builtIn != nil && t.typ.Name() == "queue" }
+
+func (t *dataType) isContainer() bool {
+	return t.isQueue() || t.builtIn != nil && t.typ.Name() == "stack"
+}
+
 // outOfTurn reports whether the times of the pushes and pops of a queue or a stack show c violated.
 func (k *Checker) outOfTurn(c criterion.Criterion) bool {
 	if !k.isContainer() || !Implies(c, criterion.Lin) || len(k.calls) != len(k.events) || k.spans == nil {

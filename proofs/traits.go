@@ -74,7 +74,7 @@ func (s *sampler) output(q adt.Value, in adt.Input) adt.Value {
 
 func (s *sampler) extend(word []adt.Input) error {
 	q := s.after(word)
-	for _, holds := range []func([]adt.Input, adt.Value) bool{s.folds, s.forgets, s.commutes, s.rises, s.namesSources, s.outputs, s.hasCandidates, s.merges} {
+	for _, holds := range []func([]adt.Input, adt.Value) bool{s.folds, s.inPlace, s.forgets, s.commutes, s.rises, s.namesSources, s.outputs, s.hasCandidates, s.merges} {
 		if !holds(word, q) {
 			return Rejection(fmt.Sprintf("a trait of the type %s is not so after %v", s.typ.Name(), word))
 		}
@@ -90,6 +90,17 @@ func (s *sampler) extend(word []adt.Input) error {
 func (s *sampler) folds(word []adt.Input, q adt.Value) bool {
 	folded, err := s.builtIn.Fold(s.initial, word)
 	return err != nil || folded == q
+}
+
+func (s *sampler) inPlace(word []adt.Input, q adt.Value) bool {
+	apply, output := s.builtIn.InPlace()
+	if apply == nil {
+		return true
+	}
+	for _, in := range word {
+		apply(in)
+	}
+	return !slices.ContainsFunc(s.shown, func(in adt.Input) bool { return output(in) != s.output(q, in) })
 }
 
 func (s *sampler) forgets(word []adt.Input, q adt.Value) bool {

@@ -46,6 +46,8 @@ var faults = []fault{
 		`if len(lits) == 2 && f.count%5 == 0 { lits = lits[1:] }`},
 	{"a fold that skips an update", "internal/builtin", "func (t *Type) Fold(",
 		`if len(updates) > 2 { updates = updates[1:] }`},
+	{"a state in place that forgets", "internal/builtin", "func listInPlace(",
+		`right := step; step = func(list []adt.Value, in adt.Input) []adt.Value { return right(list[len(list)/2:], in) }`},
 	{"updates that are said to commute", "internal/builtin", "func Named(",
 		`for i := range catalog { catalog[i].Commutes = true }`},
 	{"a log that is said to have no order", "internal/builtin", "func Named(",

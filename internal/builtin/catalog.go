@@ -64,6 +64,8 @@ type definition struct {
 	output func(q adt.Value, in adt.Input) adt.Value
 	// apply is δ for a row of updates, so that a long collection is written out only once.
 	apply func(q adt.Value, updates []adt.Input) adt.Value
+	// inPlace, if set, is both for InPlace.
+	inPlace func() (apply func(adt.Input), output func(adt.Input) adt.Value)
 	// judge is set for a type with choices, and is its Next. Then output and apply make one of those choices.
 	judge func(q adt.Value, in adt.Input, out *adt.Value) []adt.Value
 }
@@ -132,16 +134,8 @@ var catalog = []definition{
 			{Operation: update("rh"), variant: true},
 		},
 		isState: isList,
-		output:  func(q adt.Value, _ adt.Input) adt.Value { return append(items(q), adt.Value{})[0] },
-		apply: onItems(func(queue []adt.Value, in adt.Input) []adt.Value {
-			switch {
-			case in.Op == "push":
-				return append(queue, in.Args[0])
-			case len(queue) > 0 && (in.Op == "pop" || queue[0] == in.Args[0]):
-				return queue[1:]
-			}
-			return queue
-		}),
+		output:  func(q adt.Value, _ adt.Input) adt.Value { return head(items(q)) },
+		apply:   onItems(onQueue), inPlace: listInPlace(onQueue, head),
 	},
 	{
 		Family: Stack, Traits: Traits{Stores: true}, empty: adt.List(),
@@ -151,18 +145,8 @@ var catalog = []definition{
 			{Operation: query("top", 0), others: []string{"peek"}, variant: true},
 		},
 		isState: isList,
-		output: func(q adt.Value, _ adt.Input) adt.Value {
-			if stack := items(q); len(stack) > 0 {
-				return stack[len(stack)-1]
-			}
-			return adt.Value{}
-		},
-		apply: onItems(func(stack []adt.Value, in adt.Input) []adt.Value {
-			if in.Op == "push" {
-				return append(stack, in.Args[0])
-			}
-			return stack[:max(len(stack)-1, 0)]
-		}),
+		output:  func(q adt.Value, _ adt.Input) adt.Value { return top(items(q)) },
+		apply:   onItems(onStack), inPlace: listInPlace(onStack, top),
 	},
 	{
 		Family: Counter, Traits: Traits{Commutes: true}, empty: adt.Int(0), takesInit: true, domain: integers,
@@ -173,7 +157,7 @@ var catalog = []definition{
 	},
 	{
 		Family: Set, Traits: Traits{Stores: true, NamesSources: true, Unordered: true}, empty: adt.List(),
-		operations: setOperations, isState: isSet, output: ofSet, apply: addAndRemove,
+		operations: setOperations, isState: isSet, output: ofSet, apply: addAndRemove, inPlace: setInPlace,
 	},
 	{
 		Family: Log, Traits: Traits{Stores: true, NamesSources: true}, empty: adt.List(),
@@ -214,7 +198,7 @@ var catalog = []definition{
 	},
 	{
 		Family: ORSet, Version: 2, Traits: Traits{Stores: true, Unordered: true, Concurrent: true}, empty: adt.List(),
-		operations: setOperations, isState: isSet, output: ofSet, apply: addAndRemove,
+		operations: setOperations, isState: isSet, output: ofSet, apply: addAndRemove, inPlace: setInPlace,
 	},
 	{
 		Family: MVRegister, Version: 2, Traits: Traits{Stores: true, Unordered: true, Concurrent: true}, empty: adt.List(),

@@ -123,6 +123,32 @@ func onItems(step func([]adt.Value, adt.Input) []adt.Value) func(adt.Value, []ad
 	}
 }
 
+func onQueue(queue []adt.Value, in adt.Input) []adt.Value {
+	switch {
+	case in.Op == "push":
+		return append(queue, in.Args[0])
+	case len(queue) > 0 && (in.Op == "pop" || queue[0] == in.Args[0]):
+		return queue[1:]
+	}
+	return queue
+}
+
+func onStack(stack []adt.Value, in adt.Input) []adt.Value {
+	if in.Op == "push" {
+		return append(stack, in.Args[0])
+	}
+	return stack[:max(len(stack)-1, 0)]
+}
+
+func head(queue []adt.Value) adt.Value {
+	if len(queue) == 0 {
+		return adt.Value{}
+	}
+	return queue[0]
+}
+
+func top(stack []adt.Value) adt.Value { return head(stack[max(len(stack)-1, 0):]) }
+
 func ofSet(q adt.Value, in adt.Input) adt.Value {
 	switch in.Op {
 	case "contains":

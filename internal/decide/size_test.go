@@ -2,6 +2,8 @@ package decide_test
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/ccverify/ccverify/adt"
@@ -14,32 +16,69 @@ import (
 	"github.com/ccverify/ccverify/proofs"
 )
 
-// lopsided returns histories that are long in one way only, by their names. In the first, one read of so many is stale.
+// lopsided returns histories that are long in one way only, by their names. In those that are "stale", one output of so many is.
 func lopsided(t testing.TB, n int64) map[string]*model.History {
 	t.Helper()
-	pair, pushes, pops := []history.Event{{Process: "a"}, {Process: "b"}}, []history.Event(nil), []history.Event(nil)
-	for i := range n {
-		pair[0].Txn = append(pair[0].Txn, history.Call{Op: "w", Key: adt.Int(i), Args: []adt.Value{adt.Int(1)}})
-		pair[1].Txn = append(pair[1].Txn, history.Call{Op: "r", Key: adt.Int(i), Out: new(adt.Int(1))})
-		pushes = append(pushes, history.Event{Process: "p", Op: "push", Args: []adt.Value{adt.Int(i)}})
-		pops = append(pops, history.Event{Process: "p", Op: "pop", Out: new(adt.Int(n - 1 - i))})
-	}
-	pair[1].Txn[n/2].Out = new(adt.Int(0))
 	compile := func(typ string, events ...history.Event) *model.History {
 		h, err := history.New(builtin.Must(typ), events...)
 		fixture.Must(t, err)
 		return model.Compile(h)
 	}
-	return map[string]*model.History{"pair": compile("memory", pair...), "stack": compile("stack", append(pushes, pops...)...)}
+	pair := []history.Event{{Process: "a"}, {Process: "b"}}
+	for i := range n {
+		pair[0].Txn = append(pair[0].Txn, history.Call{Op: "w", Key: adt.Int(i), Args: []adt.Value{adt.Int(1)}})
+		pair[1].Txn = append(pair[1].Txn, history.Call{Op: "r", Key: adt.Int(i), Out: new(adt.Int(1))})
+	}
+	pair[1].Txn[n/2].Out = new(adt.Int(0))
+	all := map[string]*model.History{"stale pair": compile("memory", pair...)}
+
+	// One process fills an object, and then takes out one element after another.
+	for typ, calls := range map[string]func(i int64) (in history.Event, out []history.Event){
+		"stack": func(i int64) (history.Event, []history.Event) {
+			return given("push", i), []history.Event{showing("pop", n-1-i)}
+		},
+		"queue": func(i int64) (history.Event, []history.Event) {
+			return given("push", i%5), []history.Event{showing("hd", i%5), given("rh", i%5)}
+		},
+		"set": func(i int64) (history.Event, []history.Event) {
+			return given("add", i), []history.Event{showing("size", n-i), given("remove", i)}
+		},
+	} {
+		var fill, drain []history.Event
+		for i := range n {
+			in, out := calls(i)
+			fill, drain = append(fill, in), append(drain, out...)
+		}
+		all[typ] = compile(typ, slices.Concat(fill, drain)...)
+		_, earlier := calls(n/2 - 1)
+		drain[len(drain)/2] = earlier[0]
+		all["stale "+typ] = compile(typ, slices.Concat(fill, drain)...)
+	}
+	return all
+}
+
+func given(op string, arg int64) history.Event {
+	return history.Event{Process: "p", Op: op, Args: []adt.Value{adt.Int(arg)}}
+}
+
+func showing(op string, out int64) history.Event {
+	return history.Event{Process: "p", Op: op, Out: new(adt.Int(out))}
 }
 
 func checkLopsided(t testing.TB, name string, m *model.History) {
 	t.Helper()
 	criteria, err := decide.Selection{}.For(m)
 	fixture.Must(t, err)
-	for _, r := range check(t, m, decide.Options{}, criteria...) {
-		if holds := name == "stack" || r.Criterion == criterion.RC; holds != (r.Evidence == proofs.ByWitness) || !holds && r.Evidence != proofs.ByRefutation {
-			t.Errorf("%s, %s: got %s %s, by %s", name, r.Criterion, r.Verdict, r.Reason, r.Evidence)
+	for _, r := range check(t, m, decide.Options{Strict: true}, criteria...) {
+		want := criterion.Holds
+		if strings.HasPrefix(name, "stale") && r.Criterion != criterion.RC {
+			want = criterion.Violated
+		}
+		if r.Verdict != want || want == criterion.Violated && !r.Minimal {
+			t.Errorf("%s, %s: got %s %s, with a core of %d", name, r.Criterion, r.Verdict, r.Reason, len(r.Core))
+		}
+		if m.HasTransactions() && want == criterion.Violated && r.Evidence != proofs.ByRefutation {
+			t.Errorf("%s, %s: the evidence is %s", name, r.Criterion, r.Evidence)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 // Package hints takes a history at its word: the causal order is what each event says it saw, and
 // the arbitration is that of the stamps. It makes that one witness, as a guess. To check it takes about
 // linear time, and if the hints are wrong nothing but that time is lost. For rc, the times are the hint.
+// The order in which a history lists its events is one too; see replay.go.
 package hints
 
 import (
@@ -47,7 +48,7 @@ func Offers(p engine.Problem, criteria []criterion.Criterion) (offers []engine.O
 	}
 	// Replicas with stamps most likely converge.
 	slices.SortStableFunc(offers, func(a, b engine.Offer) int { return cmp.Compare(rank(a.Criterion), rank(b.Criterion)) })
-	return offers
+	return append(offers, replayOffers(p, criteria)...)
 }
 
 func rank(c criterion.Criterion) int {

@@ -58,8 +58,8 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget
 	d := c.Definition()
 	m, timed := m.Under(c), d.Uses(criterion.RT)
 	plain := isPlain(m, d)
-	if plain && (timed || m.Lanes == 1 && !m.HasForever()) {
-		if word, core := container.Decide(ctx, inTime(m, timed)); word != nil {
+	if plain && timed {
+		if word, core := container.Decide(ctx, m); word != nil {
 			return finding.Finding{Witness: witness(m, c, found{word: word})}, nil
 		} else if core != nil {
 			return finding.Finding{Core: core, Trimmed: true}, nil
@@ -89,21 +89,6 @@ func Decide(ctx context.Context, m *model.History, c criterion.Criterion, budget
 // isPlain reports whether the question is one order of single calls, for which the built-in types have their shortcuts.
 func isPlain(m *model.History, d *criterion.Definition) bool {
 	return d.Total() && !m.HasTransactions()
-}
-
-// inTime returns m or, for a lone chain of events whose times do not count, m with times that only spell its order.
-func inTime(m *model.History, timed bool) *model.History {
-	if timed {
-		return m
-	}
-	chain := *m
-	chain.Times = make([]model.Span, m.Len())
-	for e, ev := range m.Events {
-		if chain.Times[e] = (model.Span{Start: int64(e), End: int64(e)}); ev.Optional {
-			chain.Times[e].End = model.Never
-		}
-	}
-	return &chain
 }
 
 // found is a linearization with its choices or, if word is nil, the outputs that stood in the way of one.

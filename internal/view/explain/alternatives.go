@@ -39,8 +39,8 @@ func (t *teller) annotate(r *decide.Result, told []id) {
 // alternatives returns outputs for e with which the core would hold, and whether those are all.
 func (t *deriver) alternatives(e id) (outputs []string, all bool) {
 	const mostTried, mostListed, mostEvents = 40, 4, 500
-	// With most pops hidden, each trial on a long queue or stack would use up the allowance.
-	if t.m.Builtin.IsContainer() && t.m.Len() > mostEvents {
+	// With most pops hidden, each trial on a long, shared queue or stack would use up the allowance.
+	if t.m.Builtin.IsContainer() && t.m.Len() > mostEvents && t.m.Lanes > 1 {
 		return nil, false
 	}
 	candidates, all := t.candidates(e)
