@@ -107,6 +107,7 @@ func (f *Formula) declareOrders() {
 			f.program[e].union(f.program[p])
 			f.program[e].add(p)
 		}
+		f.Poll()
 	}
 	f.forced = f.program
 	if g := f.opts.Guess; g != nil && g.Decided != nil {

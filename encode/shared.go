@@ -68,7 +68,7 @@ func (f *Formula) eachCall() {
 	seen := map[model.Edge]lit{}
 	var edges []model.Edge
 	for _, e := range f.outputs {
-		others, latest := f.m.OnePerSource(f.ofKey[f.m.Events[e].Key]), f.m.AfterOwnUpdate(e)
+		others, latest := f.m.OnePerSource(f.ofKey[f.m.Events[e].Key]), f.m.AfterOwnUpdate(e)(e)
 		sees := func(u id) lit {
 			edge := model.Edge{From: f.m.First(u), To: e}
 			switch {

@@ -14,7 +14,7 @@ const (
 	stepsOnAFigure  = 2_000_000 // the paper's sizes, up to figureEvents, are worth a wait
 	stepsOnObjects  = 3_000_000
 	figureEvents    = 12
-	mostCalls       = 1000 // of one event of a core
+	mostCalls       = 1000 // of one event of a core, or on one object around it
 	mostAroundACore = 20   // events; with more, a search of a core seldom ends
 )
 
@@ -37,7 +37,7 @@ func (k *Checker) Core(ctx context.Context, c criterion.Criterion, core []Event)
 		return nil
 	}
 	easy := d != nil && (d.AsRecorded() || d.Order() == criterion.None || d.OnlyForever() && k.builtIn != nil && k.builtIn.UpdatesCommute())
-	if part.len() > mostAroundACore && !easy {
+	if (part.len() > mostAroundACore || len(part.calls) > mostCalls*len(part.keys)) && !easy {
 		return ErrTooLarge
 	}
 	if part.len() <= figureEvents || easy {

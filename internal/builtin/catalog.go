@@ -164,7 +164,7 @@ var catalog = []definition{
 		operations: []operation{{Operation: update("append"), supplies: true}, read},
 		isState:    isList,
 		output:     state,
-		apply:      onItems(func(log []adt.Value, in adt.Input) []adt.Value { return append(log, in.Args[0]) }),
+		apply:      onItems(onLog), inPlace: listInPlace(onLog, whole),
 	},
 	{
 		// The state says whether the mutex is held.

@@ -8,7 +8,7 @@ import (
 )
 
 // InPlace returns δ and λ on one new object, whose state they never write out. Step does that each time, and
-// so takes quadratic time where a state is far longer than the outputs. For the other types both are nil.
+// so takes quadratic time where states are long and outputs are short or few. For the other types both are nil.
 func (t *Type) InPlace() (apply func(adt.Input), output func(adt.Input) adt.Value) {
 	if t.inPlace == nil {
 		return nil, nil

@@ -140,6 +140,10 @@ func onStack(stack []adt.Value, in adt.Input) []adt.Value {
 	return stack[:max(len(stack)-1, 0)]
 }
 
+func onLog(log []adt.Value, in adt.Input) []adt.Value { return append(log, in.Args[0]) }
+
+func whole(list []adt.Value) adt.Value { return adt.List(list...) }
+
 func head(queue []adt.Value) adt.Value {
 	if len(queue) == 0 {
 		return adt.Value{}

@@ -32,6 +32,13 @@ func lopsided(t testing.TB, n int64) map[string]*model.History {
 	pair[1].Txn[n/2].Out = new(adt.Int(0))
 	all := map[string]*model.History{"stale pair": compile("memory", pair...)}
 
+	appends, rest := history.Event{Process: "a"}, []adt.Value(nil)
+	for i := range n {
+		appends.Txn, rest = append(appends.Txn, history.Call{Op: "append", Args: []adt.Value{adt.Int(i)}}), append(rest, adt.Int(i))
+	}
+	all["appends"] = compile("log", appends, history.Event{Process: "b", Op: "r", Out: new(adt.List(rest...))})
+	all["stale appends"] = compile("log", appends, history.Event{Process: "b", Op: "r", Out: new(adt.List(rest[1:]...))})
+
 	// One process fills an object, and then takes out one element after another.
 	for typ, calls := range map[string]func(i int64) (in history.Event, out []history.Event){
 		"stack": func(i int64) (history.Event, []history.Event) {
@@ -71,7 +78,7 @@ func checkLopsided(t testing.TB, name string, m *model.History) {
 	fixture.Must(t, err)
 	for _, r := range check(t, m, decide.Options{Strict: true}, criteria...) {
 		want := criterion.Holds
-		if strings.HasPrefix(name, "stale") && r.Criterion != criterion.RC {
+		if strings.HasPrefix(name, "stale") && (name != "stale pair" || r.Criterion != criterion.RC) {
 			want = criterion.Violated
 		}
 		if r.Verdict != want || want == criterion.Violated && !r.Minimal {

@@ -75,16 +75,18 @@ func (m *History) Conflict(a, b ID) bool {
 	return false
 }
 
-// AfterOwnUpdate reports whether, in the source, an earlier call of e's transaction updates its key.
-func (m *History) AfterOwnUpdate(e ID) bool {
-	src := m.Source.View(int(m.Events[e].Source))
-	for nth := m.Nth(e) - 1; nth >= 0 && !m.Events[e].Forever; nth-- {
-		call := src.Call(nth)
-		if call.Key() == m.Keys[m.Events[e].Key] && slices.ContainsFunc(m.ops, func(op adt.Operation) bool { return op.Name == call.Op() && op.Kind != adt.PureQuery }) {
-			return true
+// AfterOwnUpdate returns a test for the calls of e's transaction: whether, in the source, an earlier one updates the same key.
+func (m *History) AfterOwnUpdate(e ID) func(call ID) bool {
+	src, first := m.Source.View(int(m.Events[e].Source)), map[adt.Value]int{}
+	for nth := src.Calls() - 2; nth >= 0 && !m.Events[e].Forever; nth-- {
+		if call := src.Call(nth); slices.ContainsFunc(m.ops, func(op adt.Operation) bool { return op.Name == call.Op() && op.Kind != adt.PureQuery }) {
+			first[call.Key()] = nth
 		}
 	}
-	return false
+	return func(call ID) bool {
+		nth, updated := first[m.Keys[m.Events[call].Key]]
+		return updated && nth < m.Nth(call)
+	}
 }
 
 // Meet is the relation loc: the transactions of a and b differ, and in the source both have a call on some key.

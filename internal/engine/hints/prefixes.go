@@ -17,7 +17,7 @@ import (
 // Prefixes guesses a witness where each call sees a prefix of its own. It takes the updates as they ended, puts
 // off one whose outputs fit no prefix yet, and leaves the queries for last, when they have the most to choose from.
 func Prefixes(ctx context.Context, m *model.History, c criterion.Criterion) (*proofs.Witness, error) {
-	g := guess{m: m, machine: m.Machine(), objects: make([]prefixes, len(m.Keys)), w: &proofs.Witness{Criterion: c}}
+	g := guess{ctx: ctx, m: m, machine: m.Machine(), objects: make([]prefixes, len(m.Keys)), w: &proofs.Witness{Criterion: c}}
 	for key := range g.objects {
 		g.objects[key] = prefixes{states: []model.State{0}, ends: []id{model.None}, last: model.None, reached: map[model.State]bool{0: true}}
 	}
@@ -25,10 +25,7 @@ func Prefixes(ctx context.Context, m *model.History, c criterion.Criterion) (*pr
 	slices.SortStableFunc(waiting, func(a, b id) int { return cmp.Compare(g.due(a), g.due(b)) })
 	for left := len(waiting) + 1; len(waiting) < left; {
 		left = len(waiting)
-		waiting = slices.DeleteFunc(waiting, func(e id) bool {
-			steps := g.steps
-			return g.place(e) && work.Spend(ctx, time.Duration(g.steps-steps)*50*time.Nanosecond) == nil || ctx.Err() != nil
-		})
+		waiting = slices.DeleteFunc(waiting, func(e id) bool { return g.place(e) || ctx.Err() != nil })
 	}
 	g.w.Dropped = finding.Calls(m, waiting)
 	if err := cmp.Or(g.machine.Err, context.Cause(ctx)); err != nil || slices.ContainsFunc(waiting, func(e id) bool { return !m.Events[e].Optional }) {
@@ -38,11 +35,13 @@ func Prefixes(ctx context.Context, m *model.History, c criterion.Criterion) (*pr
 }
 
 type guess struct {
+	ctx     context.Context
 	m       *model.History
 	machine *model.Machine
 	objects []prefixes
 	w       *proofs.Witness
-	steps   int
+	// steps are those not yet counted as work, and bytes those of the machine that have been.
+	steps, bytes int
 }
 
 // prefixes lists the states that an object has had, each with the update that first led to it.
@@ -66,39 +65,50 @@ func (g *guess) due(e id) int64 {
 }
 
 func (g *guess) place(first id) bool {
-	m, edges := g.m, len(g.w.Causal)
-	for e := first; e <= m.Last(first); e++ {
-		if m.Events[e].Shown && !g.fits(e) {
+	m, edges, last := g.m, len(g.w.Causal), g.m.Last(first)
+	afterOwnUpdate, own := m.AfterOwnUpdate(first), map[int32]model.State{} // the states that its updates have led to so far
+	for e := first; e <= last; e++ {
+		ev := &m.Events[e]
+		o := &g.objects[ev.Key]
+		q, updated := own[ev.Key]
+		if !updated {
+			q = o.now
+		}
+		states, ends := o.states, o.ends
+		if afterOwnUpdate(e) {
+			states, ends = []model.State{q}, []id{o.last}
+		}
+		if !g.goOn() || ev.Shown && !g.fits(e, states, ends) {
 			g.w.Causal = g.w.Causal[:edges]
 			return false
 		}
-	}
-	for e := first; e <= m.Last(first); e++ {
-		if o := &g.objects[m.Events[e].Key]; m.Events[e].Update {
-			o.now, _ = g.machine.Step(o.now, e)
-			o.last = first
+		if ev.Update {
+			own[ev.Key], _ = g.machine.Step(q, e)
 		}
 	}
-	for e := first; e <= m.Last(first); e++ {
-		if o := &g.objects[m.Events[e].Key]; !o.reached[o.now] {
-			o.reached[o.now], o.states, o.ends = true, append(o.states, o.now), append(o.ends, first)
+	for e := first; e <= last; e++ {
+		if key := m.Events[e].Key; m.Events[e].Update {
+			o := &g.objects[key]
+			if o.now, o.last = own[key], first; !o.reached[o.now] {
+				o.reached[o.now], o.states, o.ends = true, append(o.states, o.now), append(o.ends, first)
+			}
 		}
 		g.w.Order = append(g.w.Order, e)
 	}
 	return true
 }
 
+func (g *guess) goOn() bool {
+	amount := time.Duration(g.steps)*50*time.Nanosecond + time.Duration(g.machine.Bytes-g.bytes)*perByte
+	g.steps, g.bytes = 0, g.machine.Bytes
+	return work.Spend(g.ctx, amount) == nil
+}
+
 // fits notes the end of a prefix that gives e its output, if there is one.
-func (g *guess) fits(e id) bool {
-	m, o := g.m, &g.objects[g.m.Events[e].Key]
-	states, ends := o.states, o.ends
-	if m.AfterOwnUpdate(e) {
-		states, ends = []model.State{o.now}, []id{o.last}
-	}
-	own := slices.DeleteFunc(finding.Calls(m, []id{e}), func(u id) bool { return u >= e || !m.Events[u].Update || m.Events[u].Key != m.Events[e].Key })
+func (g *guess) fits(e id, states []model.State, ends []id) bool {
 	for i, q := range slices.Backward(states) {
 		g.steps++
-		if _, out := g.machine.Step(g.machine.Fold(q, own), e); out == m.Events[e].Out() {
+		if _, out := g.machine.Step(q, e); out == g.m.Events[e].Out() {
 			if ends[i] != model.None {
 				g.w.Causal = append(g.w.Causal, model.Edge{From: ends[i], To: e})
 			}

@@ -128,7 +128,12 @@ func (f *finder) replaces(u id) bool {
 
 // intermediate looks for a read of a state that another transaction only passed through.
 func (f *finder) intermediate(r id) Anomaly {
+	tried := model.None
 	for _, w := range f.ShownBy(r) {
+		if tried != model.None && tried < w && f.m.Together(tried, w) { // what is later than w was later than that
+			continue
+		}
+		tried = w
 		for _, later := range Updates(f.m, w) {
 			_, lacks := slices.BinarySearch(f.missed[r], later)
 			if later > w && (lacks || f.replaces(later)) {

@@ -92,7 +92,7 @@ func (l *longest) blocked(e id) (b Blocked, found bool) {
 		_, due := l.machine.Step(q, call)
 		b.Due = &due
 	}
-	if !l.m.AfterOwnUpdate(call) {
+	if !l.m.AfterOwnUpdate(call)(call) {
 		l.trace(&b, call, q)
 	}
 	return b, true
