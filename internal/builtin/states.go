@@ -40,6 +40,9 @@ const maxInvented = 1 << 20
 // Candidates returns states such that, if any state gives these outputs to these queries, one of them does.
 func (t *Type) Candidates(queries []adt.Input, outputs []adt.Value) ([]adt.Value, error) {
 	states := []adt.Value{t.q0}
+	if t.OpensApart() { // q0 then only stands for a state
+		states[0] = t.empty
+	}
 	for _, q := range outputs {
 		switch t.Family {
 		case Queue, Stack:

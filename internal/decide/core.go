@@ -23,10 +23,10 @@ const trimmedEvents = 5000
 // shrink makes the core of a violation minimal for c, as far as time allows.
 func (d *decider) shrink(ctx context.Context, p engine.Problem, c criterion.Criterion, o outcome) (core []model.ID, minimal bool, err error) {
 	core, minimal = onePerSource(p.History, o.Core), o.Minimal && o.of == c
-	if o.Trimmed { // trials hide most outputs, and then the engine's quick way is closed to them
+	if o.Trimmed && len(core) > 1 { // trials hide most outputs, and then the engine's quick way is closed to them
 		if p.Restrict(core).Len() > trimmedEvents || (p.Choices || p.Builtin.Sums()) && !isFigure(p) {
 			slices.Sort(core)
-			return core, len(core) == 1 && o.of == c, nil
+			return core, false, nil
 		}
 		var allowance *work.Allowance
 		ctx, allowance = work.Allow(ctx, time.Second)

@@ -71,6 +71,34 @@ func TestBanksAgainstTheReference(t *testing.T) {
 	}
 }
 
+// Unlike a bank's runs, these have reads that repeat forever, and times that go against the program order.
+func TestAnyHistoryOfAccountsAgainstTheReference(t *testing.T) {
+	t.Parallel()
+	for _, init := range []string{`{"0":1}`, "null"} {
+		v, err := adt.Parse(init)
+		fixture.Must(t, err)
+		seen := fixture.Tally{}
+		fixture.Shape{Type: builtin.Must("account"), Events: 3}.Each(t, 60, func(plain *model.History) {
+			var trace strings.Builder
+			fixture.Must(t, plain.Source.WriteJSON(&trace))
+			m := fixture.Read(t, trace.String(), history.Options{Init: &v})
+			agree(t, m, fixture.Applicable(m), seen)
+		})
+		if seen[criterion.EC][true] == 0 {
+			t.Errorf("ec never held with the balances %s", init)
+		}
+	}
+}
+
+func TestNoOutputIsBlamedForTimesAgainstTheProgramOrder(t *testing.T) {
+	m := fixture.Parse(t, `{"version": 3, "adt": "account", "init": null}
+{"process": "p", "op": "deposit", "args": [1], "start": 5, "end": 6}
+{"process": "p", "op": "r", "out": 1, "start": 1, "end": 2}`+strings.Repeat("\n"+`{"process": "idle", "op": "r", "status": "fail"}`, 40))
+	if r := check(t, m, decide.Options{}, criterion.Lin)[0]; r.Verdict != criterion.Violated || len(r.Core) > 0 {
+		t.Errorf("got %s, with the core %v", r.Verdict, m.Names(r.Core))
+	}
+}
+
 // The reference search knows of unknown balances and of transfers that were covered if they happened.
 // Here both are spelled out for it: each small balance, and each way for such transfers to end.
 func TestTheReferenceOnBanks(t *testing.T) {

@@ -111,7 +111,7 @@ func (m *History) Step(q adt.Value, e ID) (next, out adt.Value, err error) {
 	if err == nil && out != (adt.Value{}) && m.ops[m.Events[e].op].Kind == adt.PureUpdate {
 		err = fmt.Errorf("it is declared a pure update, but it returns %s", out)
 	}
-	if err = cmp.Or(err, m.keepsPure(q, next, e)); err != nil {
+	if err = cmp.Or(err, m.keepsPure(m.closed(q, e), next, e)); err != nil {
 		return q, out, err
 	}
 	return next, m.asRecorded(q, e, out), nil
