@@ -21,8 +21,9 @@ const (
 // Core decides again that the given outputs, with all others hidden, violate c. It returns a
 // Rejection if they can all be explained, and ErrTooLarge unless it is quickly done.
 func (k *Checker) Core(ctx context.Context, c criterion.Criterion, core []Event) error {
+	part, steps := k.Showing(c, core), stepsOnACore
 	if len(core) == 1 {
-		if err := k.leavesNoChoice(ctx, c, core[0]); isRejection(err) {
+		if err := part.leavesNoChoice(ctx, c, core[0]); isRejection(err) {
 			return nil
 		} else if err != nil {
 			return err
@@ -32,7 +33,6 @@ func (k *Checker) Core(ctx context.Context, c criterion.Criterion, core []Event)
 	if d != nil && !d.AsRecorded() && slices.ContainsFunc(core, func(at Event) bool { return k.find(at) != None && len(k.ownCalls(k.find(at))) > mostCalls }) {
 		return ErrTooLarge
 	}
-	part, steps := k.Showing(c, core), stepsOnACore
 	if part.outOfTurn(c) || part.outOfOffset(definitionOf(c)) {
 		return nil
 	}

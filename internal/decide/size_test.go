@@ -97,6 +97,21 @@ func TestLopsidedHistories(t *testing.T) {
 	}
 }
 
+// The updates of q form one chain, though in the whole history the process goes on past the fork.
+func TestAChainThroughAForkIsChecked(t *testing.T) {
+	var events []history.Event
+	for i := range int64(40) {
+		events = append(events, given("push", i))
+	}
+	other, pop := given("push", 0), showing("pop", 1)
+	other.Key, pop.Process, pop.After = adt.Text("other"), "q", []string{"p.40"}
+	h, err := history.New(builtin.Must("queue"), append(events, other, pop)...)
+	fixture.Must(t, err)
+	if r := check(t, model.Compile(h), decide.Options{Strict: true}, criterion.WCC)[0]; r.Verdict != criterion.Violated {
+		t.Errorf("got %s %s", r.Verdict, r.Reason)
+	}
+}
+
 func BenchmarkLopsided(b *testing.B) {
 	for _, n := range []int64{10_000, 50_000, 100_000} {
 		for name, m := range lopsided(b, n) {

@@ -92,7 +92,7 @@ func (d *decider) verifyCore(ctx context.Context, p engine.Problem, claim proofs
 		v.Detail = "the checker, by the times of the calls or by its search, finds " + subject + " violated"
 	case claim.Evidence == proofs.BySearch && p.Builtin.Family == builtin.Topic:
 		v.Detail = "the checker, by the offsets or by its search, finds " + subject + " violated"
-	case claim.Evidence == proofs.BySearch && len(core) == 1 && !isFigure(p):
+	case claim.Evidence == proofs.BySearch && len(core) == 1:
 		v.Detail = "the checker, by a replay or by its search, finds " + subject + " violated"
 	case claim.Evidence == proofs.BySearch:
 		v.Detail = "the exhaustive search finds " + subject + " violated"
