@@ -23,10 +23,12 @@ const trimmedEvents = 5000
 // shrink makes the core of a violation minimal for c, as far as time allows.
 func (d *decider) shrink(ctx context.Context, p engine.Problem, c criterion.Criterion, o outcome) (core []model.ID, minimal bool, err error) {
 	core, minimal = onePerSource(p.History, o.Core), o.Minimal && o.of == c
-	if o.Trimmed && len(core) > 1 { // trials hide most outputs, and then the engine's quick way is closed to them
+	// A built-in criterion needs an output to be violated, unless the times go against the program order.
+	needsAnOutput := c.Definition().Known() && !p.TimesContradict()
+	if o.Trimmed && (len(core) > 1 || needsAnOutput) { // trials hide most outputs, and then the engine's quick way is closed to them
 		if p.Restrict(core).Len() > trimmedEvents || (p.Choices || p.Builtin.Sums()) && !isFigure(p) {
 			slices.Sort(core)
-			return core, false, nil
+			return core, len(core) == 1 && o.of == c, nil
 		}
 		var allowance *work.Allowance
 		ctx, allowance = work.Allow(ctx, time.Second)

@@ -275,6 +275,11 @@ func (m *History) Span(e ID) Span {
 	return m.Times[e]
 }
 
+// TimesContradict reports whether some event ends before one that precedes it in the program order starts.
+func (m *History) TimesContradict() bool {
+	return slices.ContainsFunc(m.Times, func(s Span) bool { return s.Start > s.End })
+}
+
 // Op returns the name of e's operation.
 func (m *History) Op(e ID) string { return m.ops[m.Events[e].op].Name }
 

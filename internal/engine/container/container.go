@@ -21,8 +21,7 @@ const rounds = 40
 // Decide returns a linearization of m without the unknown events that it does not need, or else
 // outputs that no linearization gives. It declines by returning neither.
 func Decide(ctx context.Context, m *model.History) (word, core []model.ID) {
-	if !m.Builtin.IsContainer() || m.Times == nil ||
-		slices.ContainsFunc(m.Times, func(s model.Span) bool { return s.Start > s.End }) {
+	if !m.Builtin.IsContainer() || m.Times == nil || m.TimesContradict() {
 		return nil, nil
 	}
 	objects, core := readObjects(m)
