@@ -110,6 +110,27 @@ func TestTraits(t *testing.T) {
 	}
 }
 
+// The checker holds this on short words only. Here outputs come after few updates and after many.
+func TestInPlaceEqualsStep(t *testing.T) {
+	for _, name := range []string{"set", "or-set", "queue", "stack", "log"} {
+		b, random := builtin.Must(name), rand.New(rand.NewPCG(3, 4))
+		apply, output := b.InPlace()
+		q := b.Initial()
+		for i := range 4000 {
+			op := b.Operations()[random.IntN(len(b.Operations()))]
+			in := adt.Input{Op: op.Name, Args: slices.Repeat([]adt.Value{adt.Int(random.Int64N(120))}, op.Arity)}
+			next, out, err := b.Step(q, in)
+			fixture.Must(t, err)
+			if op.Kind != adt.PureUpdate && i/1000%2 == 1 && output(in) != out {
+				t.Fatalf("%s: call %d, %v, gives %s in place and %s by Step", name, i, in, output(in), out)
+			}
+			if q = next; op.Kind != adt.PureQuery {
+				apply(in)
+			}
+		}
+	}
+}
+
 // rename turns each 1, 2 and 3 within a value into 7, 8 and 9.
 func rename(v adt.Value) adt.Value {
 	renamed, _ := adt.Parse(strings.NewReplacer("1", "7", "2", "8", "3", "9").Replace(v.String()))

@@ -188,11 +188,13 @@ func putAndAppend(q adt.Value, updates []adt.Input) adt.Value {
 
 // SetOf sorts members into the order in which a set lists them.
 func SetOf(members []adt.Value) adt.Value {
-	slices.SortFunc(members, func(a, b adt.Value) int {
-		x, y := a.String(), b.String()
-		return cmp.Or(cmp.Compare(len(x), len(y)), strings.Compare(x, y))
-	})
+	slices.SortFunc(members, compareMembers)
 	return adt.List(members...)
+}
+
+func compareMembers(a, b adt.Value) int {
+	x, y := a.String(), b.String()
+	return cmp.Or(cmp.Compare(len(x), len(y)), strings.Compare(x, y))
 }
 
 // Normalize returns out as Step would spell it: a set may be read in any order.

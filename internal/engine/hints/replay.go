@@ -21,8 +21,8 @@ func replayOffers(p engine.Problem, criteria []criterion.Criterion) (offers []en
 	if p.Choices { // one order of the events then has many runs
 		return nil
 	}
-	offer := func(c criterion.Criterion, only criterion.Verdict, run func(*replay) (finding.Finding, error)) {
-		offers = append(offers, engine.Offer{Criterion: c, Method: "replay", Cost: engine.Hinted, Only: only, StandsIn: true, Run: func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
+	offer := func(c criterion.Criterion, cost engine.Cost, only criterion.Verdict, run func(*replay) (finding.Finding, error)) {
+		offers = append(offers, engine.Offer{Criterion: c, Method: "replay", Cost: cost, Only: only, StandsIn: true, Run: func(ctx context.Context, _ engine.Listener) (finding.Finding, error) {
 			return run(&replay{ctx: ctx, m: p.History, c: c, objects: make([]*object, len(p.Keys))})
 		}})
 	}
@@ -30,10 +30,15 @@ func replayOffers(p engine.Problem, criteria []criterion.Criterion) (offers []en
 	weakest := engine.Weakest(forced)
 	for _, c := range forced {
 		if c.Definition().Total() {
-			offer(c, criterion.Holds, (*replay).witness)
+			offer(c, engine.Hinted, criterion.Holds, (*replay).witness)
 		}
-		if slices.Contains(weakest, c) || isTimed(c) {
-			offer(c, criterion.Violated, (*replay).wrongOutput)
+		// With one lane or one object, states may grow too long for any other engine. One such pass goes
+		// first then. The others would repeat it, and wait.
+		switch first := p.Lanes == 1 && c == weakest[0] || p.Lanes > 1 && len(p.Keys) == 1 && isTimed(c); {
+		case first:
+			offer(c, engine.Hinted, criterion.Violated, (*replay).wrongOutput)
+		case slices.Contains(weakest, c) || isTimed(c):
+			offer(c, engine.Repair, criterion.Violated, (*replay).wrongOutput)
 		}
 	}
 	return offers
