@@ -38,30 +38,34 @@ func Clausal(ctx context.Context, formula, proof string) error {
 
 // parse passes over comments, the header and deletions: to keep a clause is always sound.
 func (p *propagator) parse(line string) (clause []int32, isClause bool, err error) {
-	words := strings.Fields(line)
-	if len(words) == 0 || words[0] == "c" || words[0] == "p" || words[0] == "d" {
+	p.words = slices.AppendSeq(p.words[:0], strings.FieldsSeq(line))
+	if len(p.words) == 0 || p.words[0] == "c" || p.words[0] == "p" || p.words[0] == "d" {
 		return nil, false, nil
 	}
-	for i, word := range words {
-		l, err := strconv.ParseInt(word, 10, 31)
-		if err != nil || (l == 0) != (i == len(words)-1) {
+	clause = make([]int32, 0, len(p.words)-1)
+	for i, word := range p.words {
+		l, err := strconv.Atoi(word)
+		if err != nil || l <= -1<<30 || l >= 1<<30 || (l == 0) != (i == len(p.words)-1) {
 			return nil, false, Rejection("a line of the formula or of its proof is no clause")
 		}
-		if l != 0 {
+		if l > 0 {
 			clause = append(clause, p.number(int32(l)))
+		} else if l < 0 {
+			clause = append(clause, p.number(int32(-l))^1)
 		}
 	}
 	slices.Sort(clause)
 	return slices.Compact(clause), true, nil
 }
 
-// number gives the literals of each variable two numbers in a row, so that l^1 is the denial of l.
-func (p *propagator) number(l int32) int32 {
-	if _, known := p.numbers[l]; !known {
-		p.numbers[l], p.numbers[-l] = int32(len(p.holds)), int32(len(p.holds))+1
-		p.holds, p.watches = append(p.holds, false, false), append(p.watches, nil, nil)
+// number gives each variable an even number, so that l^1 is the denial of l. Its own may be too large for an index.
+func (p *propagator) number(variable int32) int32 {
+	number, known := p.numbers[variable]
+	if !known {
+		number = int32(len(p.holds))
+		p.numbers[variable], p.holds, p.watches = number, append(p.holds, false, false), append(p.watches, nil, nil)
 	}
-	return p.numbers[l]
+	return number
 }
 
 // propagator finds what clauses force, watching the first two literals of each.
@@ -70,6 +74,7 @@ type propagator struct {
 	watches [][]*[]int32
 	holds   []bool
 	trail   []int32
+	words   []string // of the line at hand
 }
 
 // add reports whether the clauses are still free of conflict.
