@@ -47,6 +47,7 @@ type graph struct {
 	reached []int32 // the last round that reached each point
 	by      []int32 // the edge by which it did
 	queue   []point
+	back    []point // the queue of a search against the edges
 }
 
 func newGraph(points int) *graph {
@@ -126,7 +127,7 @@ func (g *graph) sort(wished []point) (cycle []int32) {
 
 // reach lists in the queue the points that paths from one lead to, or against the edges come from,
 // without passing the place of the goal. It stops at the goal, and reports whether it did.
-func (g *graph) reach(from, goal point, forward bool, along func(edge int32) bool) bool {
+func (g *graph) reach(from, goal point, forward bool) bool {
 	g.round++
 	g.reached[from], g.queue = g.round, append(g.queue[:0], from)
 	arcs, low, high := g.in, g.place[goal], g.place[from]
@@ -136,10 +137,10 @@ func (g *graph) reach(from, goal point, forward bool, along func(edge int32) boo
 	for i := 0; i < len(g.queue); i++ {
 		g.steps++
 		for _, a := range arcs[g.queue[i]] {
-			if at := g.place[a.other]; at < low || at > high || g.reached[a.other] == g.round || along != nil && !along(a.edge) {
+			if at := g.place[a.other]; at < low || at > high || g.reached[a.other] == g.round {
 				continue
 			}
-			g.reached[a.other], g.by[a.other], g.queue = g.round, a.edge, append(g.queue, a.other)
+			g.reached[a.other], g.queue = g.round, append(g.queue, a.other)
 			if a.other == goal {
 				return true
 			}
@@ -151,15 +152,48 @@ func (g *graph) reach(from, goal point, forward bool, along func(edge int32) boo
 // path returns the edges of a shortest one, or nil.
 func (g *graph) path(from, to point) []int32 { return g.pathAlong(from, to, nil) }
 
-// pathAlong takes only the edges that pass a test, if there is one.
-func (g *graph) pathAlong(from, to point, along func(edge int32) bool) (edges []int32) {
-	if g.place[from] > g.place[to] || !g.reach(from, to, true, along) {
+// pathAlong takes only the edges that pass a test, if there is one. It searches from both ends,
+// a level at a time, since what a point reaches grows fast with the distance.
+func (g *graph) pathAlong(from, to point, along func(edge int32) bool) []int32 {
+	if from == to || g.place[from] > g.place[to] {
 		return nil
 	}
-	for p := to; p != from; p = g.edges[g.by[p]].from {
+	arcs, rounds := [2][][]arc{g.out, g.in}, [2]int32{g.round + 1, g.round + 2}
+	g.round, g.reached[from], g.reached[to] = rounds[1], rounds[0], rounds[1]
+	g.queue, g.back = append(g.queue[:0], from), append(g.back[:0], to)
+	queues, done := [2]*[]point{&g.queue, &g.back}, [2]int{}
+	low, high := g.place[from], g.place[to]
+	for done[0] < len(g.queue) && done[1] < len(g.back) {
+		side := 0
+		if len(g.back)-done[1] < len(g.queue)-done[0] {
+			side = 1
+		}
+		for level := len(*queues[side]); done[side] < level; done[side]++ {
+			g.steps++
+			for _, a := range arcs[side][(*queues[side])[done[side]]] {
+				switch at := g.place[a.other]; {
+				case at < low || at > high || g.reached[a.other] == rounds[side] || along != nil && !along(a.edge):
+				case g.reached[a.other] != rounds[1-side]:
+					g.reached[a.other], g.by[a.other], *queues[side] = rounds[side], a.edge, append(*queues[side], a.other)
+				default:
+					return g.joined(from, a.edge, to)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// joined returns the path of two searches that have met at an edge.
+func (g *graph) joined(from point, met int32, to point) (edges []int32) {
+	for p := g.edges[met].from; p != from; p = g.edges[g.by[p]].from {
 		edges = append(edges, g.by[p])
 	}
 	slices.Reverse(edges)
+	edges = append(edges, met)
+	for p := g.edges[met].to; p != to; p = g.edges[g.by[p]].to {
+		edges = append(edges, g.by[p])
+	}
 	return edges
 }
 
@@ -171,15 +205,15 @@ func (g *graph) insert(e int32) (back []int32) {
 		g.link(e)
 		return nil
 	}
-	if back := g.path(to, from); back != nil {
-		return back
+	if g.reach(to, from, true) {
+		return g.path(to, from)
 	}
 	g.link(e)
 	following := len(g.queue)
-	g.reach(from, to, false, nil)
+	g.reach(from, to, false)
 	preceding := len(g.queue) <= following
 	if !preceding {
-		g.reach(to, from, true, nil)
+		g.reach(to, from, true)
 	}
 	low, window := g.place[to], g.sorted[g.place[to]:g.place[from]+1]
 	late, n := g.queue[:0], 0
