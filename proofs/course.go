@@ -53,7 +53,9 @@ func (k *Checker) leavesNoChoice(ctx context.Context, c criterion.Criterion, at 
 		return nil
 	}
 	k.within(ctx)
-	if k.spans = k.narrowed(); !k.d.Total() || !k.d.Entails("rt") {
+	if k.d.Total() && k.d.Entails("rt") {
+		k.spans = k.narrowed()
+	} else {
 		k.spans = nil
 	}
 	chains := k.chainsTo(e)

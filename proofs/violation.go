@@ -33,7 +33,7 @@ func (k *Checker) Core(ctx context.Context, c criterion.Criterion, core []Event)
 	if d != nil && !d.AsRecorded() && slices.ContainsFunc(core, func(at Event) bool { return k.find(at) != None && len(k.ownCalls(k.find(at))) > mostCalls }) {
 		return ErrTooLarge
 	}
-	if part.outOfTurn(c) || part.outOfOffset(definitionOf(c)) {
+	if part.outOfTurn(c) || part.outOfOffset(d) {
 		return nil
 	}
 	easy := d != nil && (d.AsRecorded() || d.Order() == criterion.None || d.OnlyForever() && k.builtIn != nil && k.builtIn.UpdatesCommute())

@@ -23,9 +23,7 @@ const trimmedEvents = 5000
 // shrink makes the core of a violation minimal for c, as far as time allows.
 func (d *decider) shrink(ctx context.Context, p engine.Problem, c criterion.Criterion, o outcome) (core []model.ID, minimal bool, err error) {
 	core, minimal = onePerSource(p.History, o.Core), o.Minimal && o.of == c
-	// A built-in criterion needs an output to be violated, unless the times go against the program order.
-	needsAnOutput := c.Definition().Known() && !p.TimesContradict()
-	if o.Trimmed && (len(core) > 1 || needsAnOutput) { // trials hide most outputs, and then the engine's quick way is closed to them
+	if o.Trimmed && (len(core) > 1 || needsAnOutput(p.History, c)) { // trials hide most outputs, and then the engine's quick way is closed to them
 		if p.Restrict(core).Len() > trimmedEvents || (p.Choices || p.Builtin.Sums()) && !isFigure(p) {
 			slices.Sort(core)
 			return core, len(core) == 1 && o.of == c, nil
@@ -50,6 +48,11 @@ func (d *decider) shrink(ctx context.Context, p engine.Problem, c criterion.Crit
 	}
 	slices.Sort(core)
 	return core, minimal, err
+}
+
+// needsAnOutput reports whether c is sure to hold with every output hidden, so that a core of one is minimal.
+func needsAnOutput(m *model.History, c criterion.Criterion) bool {
+	return c.Definition().Known() && !m.TimesContradict()
 }
 
 // onePerSource names each transaction of a core once, by its first output.

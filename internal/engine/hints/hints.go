@@ -1,7 +1,7 @@
 // Package hints takes a history at its word: the causal order is what each event says it saw, and
 // the arbitration is that of the stamps. It makes that one witness, as a guess. To check it takes about
 // linear time, and if the hints are wrong nothing but that time is lost. For rc, the times are the hint.
-// The order in which a history lists its events is one too; see replay.go.
+// The order in which a history lists its events is one too. Where no other is possible, replay.go also finds violations.
 package hints
 
 import (

@@ -34,10 +34,10 @@ func replayOffers(p engine.Problem, criteria []criterion.Criterion) (offers []en
 		}
 		// With one lane or one object, states may grow too long for any other engine. One such pass goes
 		// first then. The others would repeat it, and wait.
-		switch first := p.Lanes == 1 && c == weakest[0] || p.Lanes > 1 && len(p.Keys) == 1 && isTimed(c); {
-		case first:
+		switch nth := slices.Index(weakest, c); {
+		case p.Lanes == 1 && nth == 0, p.Lanes > 1 && len(p.Keys) == 1 && isTimed(c):
 			offer(c, engine.Hinted, criterion.Violated, (*replay).wrongOutput)
-		case slices.Contains(weakest, c) || isTimed(c):
+		case nth >= 0 || isTimed(c):
 			offer(c, engine.Repair, criterion.Violated, (*replay).wrongOutput)
 		}
 	}
